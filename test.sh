@@ -1,0 +1,73 @@
+#!/bin/sh
+# Installs what is missing, builds, and runs the tests or the linters.
+set -eu
+cd "$(dirname "$0")"
+. tools/packages.sh
+
+usage() {
+    cat <<'END'
+usage: ./test.sh                             the unit, replay and network tests
+       ./test.sh unit                        the cmocka tests; needs no root
+       ./test.sh replay|network [OPTION]...  one pytest suite, with pytest's options such as -k NAME
+       ./test.sh lint [FILE]...              the linters, on every file or on those given
+
+HULA_BUILD_DIR names the build folder (default: build); HULA_CMAKE_FLAGS adds options for cmake.
+END
+}
+
+build_dir=$(realpath --canonicalize-missing "${HULA_BUILD_DIR:-build}")
+
+configure() {
+    # shellcheck disable=SC2086 # The variable holds several options.
+    cmake -S . -B "$build_dir" --log-level=WARNING -DCMAKE_EXPORT_COMPILE_COMMANDS=ON ${HULA_CMAKE_FLAGS:-}
+}
+
+build() {
+    configure
+    cmake --build "$build_dir" --parallel "$(nproc)"
+}
+
+run_ctest() {
+    ctest --test-dir "$build_dir" --output-on-failure --no-tests=error --parallel "$(nproc)"
+}
+
+# Without bytecode and pytest's cache, root writes nothing into the user's tree.
+# Debian's Mininet and pytest belong to /usr/bin/python3, which may not be the first python3 on PATH.
+run_pytest() {
+    as_root env HULA_BUILD_DIR="$build_dir" PYTHONDONTWRITEBYTECODE=1 \
+        /usr/bin/python3 -m pytest -p no:cacheprovider "$@"
+}
+
+suite=${1:-all}
+[ $# -eq 0 ] || shift
+case $suite in
+all)
+    install_packages build run test
+    build
+    run_ctest
+    run_pytest "$@"
+    ;;
+unit)
+    install_packages build
+    build
+    run_ctest
+    ;;
+replay | network)
+    install_packages build run test
+    build
+    run_pytest "tests/$suite" "$@"
+    ;;
+lint)
+    install_packages build lint
+    configure
+    tools/lint "$build_dir" "$@"
+    ;;
+-h | --help)
+    usage
+    ;;
+*)
+    echo "$0: no suite '$suite'" >&2
+    usage >&2
+    exit 2
+    ;;
+esac

@@ -1,0 +1,59 @@
+# shellcheck shell=sh
+# The Debian packages that the project needs, by group. Sourced by run.sh and test.sh.
+
+# as_root CMD...: runs CMD, through sudo when the caller is not root.
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then
+        "$@"
+    elif command -v sudo >/dev/null; then
+        sudo "$@"
+    else
+        echo "$0: '$1' needs root, and sudo is not installed: run this as root" >&2
+        return 1
+    fi
+}
+
+packages_of_group() {
+    case $1 in
+    build) echo gcc libc6-dev make cmake pkg-config libpcap-dev libjudy-dev libxxhash-dev libcmocka-dev ;;
+    run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
+    test) echo python3-pytest iperf3 ;;
+    lint) echo git clang-format clang-tidy flake8 mypy shellcheck ;;
+    *)
+        echo "$0: no package group '$1': there are build, run, test and lint" >&2
+        return 1
+        ;;
+    esac
+}
+
+package_is_installed() {
+    dpkg-query --show --showformat '${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+apt_install() {
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install --yes --quiet --no-install-recommends "$@"
+}
+
+# install_packages GROUP...: installs what is missing of the groups. Needs no root when nothing is.
+install_packages() (
+    wanted=
+    for group in "$@"; do
+        wanted="$wanted $(packages_of_group "$group")" || exit 1
+    done
+    if ! command -v dpkg-query >/dev/null; then
+        echo "$0: not a Debian system; assuming that it has the equivalents of:$wanted" >&2
+        exit 0
+    fi
+
+    set --
+    for package in $wanted; do
+        package_is_installed "$package" || set -- "$@" "$package"
+    done
+    [ $# -gt 0 ] || exit 0
+
+    echo "Installing $*" >&2
+    # On a new machine the package lists are empty or stale, which shows as a failed install.
+    apt_install "$@" >/dev/null 2>&1 && exit 0
+    as_root apt-get update --quiet >&2
+    apt_install "$@" >&2
+)
