@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.18)
+project(hula-switch VERSION 0.1.0 LANGUAGES C)
+
+option(HULA_WERROR "Treat compiler warnings as errors" OFF)
+option(HULA_LTO "Optimise across files when linking" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_FLAGS_RELEASE "-O2 -g")
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_definitions(_GNU_SOURCE HULA_VERSION="${PROJECT_VERSION}")
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+                    $<$<BOOL:${HULA_WERROR}>:-Werror>)
+# A library costs resident memory once loaded, so a program links only those that it calls.
+add_link_options(LINKER:--as-needed)
+if(HULA_LTO)
+    include(CheckIPOSupported)
+    check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION_RELEASE)
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(XXHASH REQUIRED libxxhash)
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
+find_library(JUDY_LIBRARY Judy REQUIRED)
+
+file(GLOB core_sources CONFIGURE_DEPENDS src/*/*.c)
+list(FILTER core_sources EXCLUDE REGEX "/src/bin/[^/]*$")
+add_library(hula_core STATIC ${core_sources})
+target_include_directories(hula_core PUBLIC include PRIVATE src ${XXHASH_INCLUDE_DIRS})
+target_link_libraries(hula_core PRIVATE Threads::Threads PkgConfig::PCAP PkgConfig::ZLIB ${JUDY_LIBRARY})
+
+add_subdirectory(pipelines)
+
+# What the programs and the unit tests link to: the core with its inner headers, and the pipelines.
+add_library(hula_internal INTERFACE)
+target_include_directories(hula_internal INTERFACE src)
+target_link_libraries(hula_internal INTERFACE hula_pipelines hula_core)
+
+file(GLOB programs CONFIGURE_DEPENDS src/bin/*.c)
+foreach(source IN LISTS programs)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE hula_internal)
+endforeach()
+
+if(EXISTS ${PROJECT_SOURCE_DIR}/tools/hula_bench/CMakeLists.txt)
+    add_subdirectory(tools/hula_bench)
+endif()
+
+enable_testing()
+add_subdirectory(tests/unit)

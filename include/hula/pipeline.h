@@ -1,0 +1,98 @@
+/* A pipeline's descriptor: what it declares, and the functions that run it.
+ *
+ * The CLI, the log and the events are driven by this descriptor. An object's id is its index in its array.
+ * A pipeline keeps no global state: the switch makes a set of tables and registers for each device that runs
+ * it, and calls a device's functions from one thread at a time. They must not block or allocate. */
+#ifndef HULA_PIPELINE_H
+#define HULA_PIPELINE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "hula/packet.h"
+
+/* Fills a list and its count: `HULA_ARRAY(tables, my_tables)` or `HULA_LIST(keys, struct hula_key, {...})`.
+ */
+#define HULA_ARRAY(member, array) .member = (array), .member##_count = sizeof(array) / sizeof((array)[0])
+#define HULA_LIST(member, type, ...) HULA_ARRAY(member, ((const type[]){__VA_ARGS__}))
+
+/* Keys and arguments are arrays of words. A field takes one word for each 64 bits, the lowest word first. */
+#define HULA_WORDS(bits) ((bits) <= 64 ? 1U : ((unsigned)(bits) + 63) / 64)
+
+struct hula_field {
+    const char *name;
+    unsigned bits;
+};
+
+struct hula_action;
+
+/* An action with the arguments that a table entry gave it. */
+struct hula_call {
+    const struct hula_action *action;
+    const uint64_t *args;
+};
+
+struct hula_action {
+    const char *name;
+    void (*run)(struct hula_packet *packet, const struct hula_call *call); /* NULL does nothing */
+    const struct hula_field *params;
+    size_t params_count;
+};
+
+enum hula_match { HULA_EXACT, HULA_LPM };
+
+struct hula_key {
+    const char *name;
+    unsigned bits;
+    enum hula_match match;
+};
+
+struct hula_table {
+    const char *name;
+    const struct hula_key *keys;
+    size_t keys_count;
+    const unsigned *actions; /* ids of the actions that its entries may use */
+    size_t actions_count;
+    size_t size;
+    struct hula_call default_call; /* a NULL action means that a miss does nothing */
+};
+
+struct hula_register {
+    const char *name;
+    unsigned bits;
+    size_t size;
+};
+
+/* One step of the work on a packet. A copy made during a stage resumes at the next one. */
+typedef void (*hula_stage)(struct hula_packet *packet);
+
+struct hula_pipeline {
+    const char *name;
+    const char *summary;
+
+    /* True if a TCP or UDP super-frame gets the same treatment as each of its segments would, and the
+     * pipeline neither reads nor invalidates their checksum. Otherwise it sees only finished frames. */
+    bool takes_super_frames;
+
+    /* Bytes of `packet->scratch`. It is copied with the packet, so it holds offsets, not pointers. */
+    size_t scratch_size;
+
+    const char *const *headers;
+    size_t headers_count;
+    const struct hula_action *actions;
+    size_t actions_count;
+    const struct hula_table *tables;
+    size_t tables_count;
+    const struct hula_register *registers;
+    size_t registers_count;
+
+    hula_stage parse; /* optional */
+    const hula_stage *ingress;
+    size_t ingress_count;
+    const hula_stage *egress;
+    size_t egress_count;
+    hula_stage deparse; /* optional */
+};
+
+#endif

@@ -1,0 +1,23 @@
+/* The state of the device that a packet is in, by the ids of its pipeline's descriptor. */
+#ifndef HULA_STATE_H
+#define HULA_STATE_H
+
+#include <limits.h>
+
+#include "hula/packet.h"
+
+#define HULA_NO_ACTION UINT_MAX
+
+struct hula_result {
+    unsigned action; /* the id of the action that ran, or HULA_NO_ACTION */
+    bool hit;
+};
+
+/* Looks `key` up and runs the entry's action, or the default. Each field must fit its declared width. */
+struct hula_result hula_table_apply(struct hula_packet *packet, unsigned table, const uint64_t *key);
+
+/* An index past the end reads as 0 and is not written. A value is truncated to the register's width. */
+uint64_t hula_register_read(struct hula_packet *packet, unsigned reg, uint64_t index);
+void hula_register_write(struct hula_packet *packet, unsigned reg, uint64_t index, uint64_t value);
+
+#endif

@@ -1,0 +1,35 @@
+/* The one clock that the core reads: nanoseconds since its epoch, real or virtual.
+ *
+ * A real clock may be read from any thread. A virtual one moves only when its owner sets `virtual_now`, so
+ * tests and replay are exact. */
+#ifndef BASE_CLOCK_H
+#define BASE_CLOCK_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define NS_PER_US UINT64_C(1000)
+#define NS_PER_MS UINT64_C(1000000)
+#define NS_PER_SECOND UINT64_C(1000000000)
+#define TIME_NEVER UINT64_MAX
+
+struct clock {
+    bool is_virtual;
+    uint64_t virtual_now;
+    uint64_t monotonic_epoch; /* CLOCK_MONOTONIC at time 0 */
+    uint64_t wall_epoch;      /* nanoseconds since 1970 at time 0 */
+};
+
+/* A real clock whose epoch is now. */
+struct clock clock_real(void);
+
+/* A virtual clock at time 0. */
+struct clock clock_virtual(uint64_t wall_epoch);
+
+uint64_t clock_now(const struct clock *clock);
+
+static inline uint64_t clock_to_wall(const struct clock *clock, uint64_t time) {
+    return clock->wall_epoch + time;
+}
+
+#endif

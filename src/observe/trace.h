@@ -1,0 +1,44 @@
+/* A packet's story, step by step, for the observer to tell. Call these only for a packet that is `traced`.
+ *
+ * Threads: as observe/observer.h. */
+#ifndef OBSERVE_TRACE_H
+#define OBSERVE_TRACE_H
+
+#include "hula/pipeline.h"
+#include "observe/observer.h"
+#include "packet/packet.h"
+#include "state/table.h"
+
+/* Who tells the story, and in which pipeline's names. */
+struct tracer {
+    struct observer *observer;
+    const struct hula_pipeline *pipeline;
+};
+
+enum phase { PHASE_PARSER, PHASE_INGRESS, PHASE_EGRESS, PHASE_DEPARSER };
+
+void trace_packet_in(const struct tracer *tracer, const struct packet *packet);
+void trace_phase_start(const struct tracer *tracer, const struct packet *packet, enum phase phase);
+void trace_phase_done(const struct tracer *tracer, const struct packet *packet, enum phase phase);
+void trace_header_parsed(const struct tracer *tracer, const struct packet *packet, unsigned header);
+
+/* `entry` is NULL for a miss. */
+void trace_lookup(const struct tracer *tracer, const struct packet *packet, const struct table *table,
+                  const uint64_t *key, const struct table_entry *entry);
+void trace_action(const struct tracer *tracer, const struct packet *packet, const struct hula_call *call);
+
+/* An index past the end is told as a warning. */
+void trace_register_read(const struct tracer *tracer, const struct packet *packet, unsigned reg,
+                         uint64_t index, uint64_t value);
+void trace_register_write(const struct tracer *tracer, const struct packet *packet, unsigned reg,
+                          uint64_t index, uint64_t value);
+
+/* These read the port, the depths and the times from the packet's metadata. */
+void trace_enqueue(const struct tracer *tracer, const struct packet *packet);
+void trace_dequeue(const struct tracer *tracer, const struct packet *packet);
+void trace_packet_out(const struct tracer *tracer, const struct packet *packet);
+
+void trace_drop(const struct tracer *tracer, const struct packet *packet, const char *reason);
+void trace_consume(const struct tracer *tracer, const struct packet *packet);
+
+#endif

@@ -1,0 +1,59 @@
+/* A place where frames enter and leave, behind one interface for every back end.
+ *
+ * No call blocks. One thread uses a port at a time; any thread may poll its descriptor. */
+#ifndef PORT_PORT_H
+#define PORT_PORT_H
+
+#include "base/error.h"
+#include "packet/packet.h"
+#include "packet/pool.h"
+
+enum { PORT_BATCH = 64, PORT_NAME_SIZE = 256 };
+
+struct port {
+    const struct port_ops *ops;
+    char name[PORT_NAME_SIZE];
+    int fd;                /* polls readable with frames to receive and writable with room to send; or -1 */
+    bool is_up;            /* enabled, with a carrier */
+    bool is_shaped_beyond; /* by `tc`: it takes a few frames at a time, and a backlog builds in the switch */
+};
+
+/* Frames that reached a port but cannot be handed over, by cause. */
+struct port_losses {
+    uint64_t kernel_ring_full;
+    uint64_t kernel_buffer_full;
+    uint64_t too_long;
+    uint64_t unsupported_offload;
+    uint64_t no_buffer;
+};
+
+enum send_status { SEND_DONE, SEND_BLOCKED, SEND_FAILED };
+
+struct send_result {
+    size_t sent;             /* packets from the front of the list */
+    enum send_status status; /* of the packet after those: none left to try, no room yet, or refused */
+    const char *drop_reason; /* for SEND_FAILED */
+};
+
+struct port_ops {
+    /* Appends up to PORT_BATCH packets, which the caller then owns, and adds to `losses`. Returns whether
+     * anything had arrived. */
+    bool (*receive)(struct port *port, struct packet_pool *pool, struct packet_list *packets,
+                    struct port_losses *losses);
+
+    /* Tries up to PORT_BATCH packets from the front of the list, in order. They stay the caller's. */
+    struct send_result (*send)(struct port *port, const struct packet_list *packets, uint64_t now);
+
+    /* Optional. Adds the losses that receive() learns of only with a later frame. */
+    void (*collect_losses)(struct port *port, struct port_losses *losses);
+
+    /* Optional. Clears a pending error and rereads the link's state, after an error or a link change. */
+    void (*refresh)(struct port *port);
+
+    void (*close)(struct port *port);
+};
+
+/* A network interface. `port_count` is how many the switch expects to have, which sizes the ring. */
+struct port *packet_socket_open(const char *interface, size_t port_count, struct error *error);
+
+#endif

@@ -1,0 +1,35 @@
+/* Objects under numbered handles. As in BMv2, a new object takes the lowest free index. Not thread-safe. */
+#ifndef STATE_HANDLES_H
+#define STATE_HANDLES_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* All zeroes is an empty set. */
+struct handles {
+    void *objects;       /* JudyL: index to object */
+    void *removals;      /* JudyL: index to how often it has been vacated */
+    uint32_t first_free; /* no lower index is free */
+    size_t count;
+};
+
+/* Forgets the objects without freeing them, and leaves an empty set. */
+void handles_destroy(struct handles *handles);
+
+/* The index that the next object should take. */
+uint32_t handles_free_index(struct handles *handles);
+
+/* `index` must be free for the one and in use for the other. */
+void handles_put(struct handles *handles, uint32_t index, void *object);
+void handles_remove(struct handles *handles, uint32_t index);
+
+/* NULL if the index is free. */
+void *handles_get(const struct handles *handles, uint32_t index);
+
+/* The object at the lowest index from `*index` on, which is stored back; NULL after the last. */
+void *handles_next(const struct handles *handles, uint32_t *index);
+
+/* How often the index has been vacated, which tells a stale handle from a live one. */
+uint32_t handles_version(const struct handles *handles, uint32_t index);
+
+#endif

@@ -1,0 +1,24 @@
+/* A pipeline with state of its own. Not thread-safe: the switch's lock covers it. */
+#ifndef SWITCH_DEVICE_H
+#define SWITCH_DEVICE_H
+
+#include "observe/trace.h"
+#include "state/register.h"
+#include "state/table.h"
+
+struct hula_switch;
+
+struct device {
+    const struct hula_pipeline *pipeline;
+    struct hula_switch *owner;
+    struct tracer tracer;
+    struct table *tables; /* these arrays follow the pipeline's */
+    struct register_array *registers;
+};
+
+/* `pipeline` must outlive it. */
+struct device *device_create(struct hula_switch *owner, const struct hula_pipeline *pipeline,
+                             struct error *error);
+void device_destroy(struct device *device);
+
+#endif

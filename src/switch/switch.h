@@ -1,0 +1,86 @@
+/* The switch: its ports, its device, its clock and its books.
+ *
+ * One lock covers all of it. Forwarding takes the lock for a batch of frames, and whoever else holds it sees
+ * the switch between two frames. Everything but create, destroy and lock needs the lock once threads run. */
+#ifndef SWITCH_SWITCH_H
+#define SWITCH_SWITCH_H
+
+#include "base/fair_lock.h"
+#include "switch/device.h"
+#include "switch/switch_port.h"
+
+enum { SWITCH_MAX_PORTS = 512, SWITCH_DEFAULT_DROP_PORT = 511 };
+
+struct switch_options {
+    const struct hula_pipeline *pipeline;
+    struct clock clock;
+    uint64_t device_id;
+    uint32_t drop_port;
+};
+
+/* How whatever drives the switch learns that there is new work to wait for. */
+struct switch_driver {
+    /* Called before the lock is released. */
+    void (*reschedule)(struct switch_driver *driver);
+};
+
+struct hula_switch {
+    struct fair_lock lock;
+    struct clock clock;
+    uint64_t now; /* read from the clock once a batch */
+    uint64_t device_id;
+    uint32_t drop_port;
+    struct device *device;
+    struct observer *observer;
+    struct switch_driver *driver; /* or NULL */
+    struct packet_pool pool;
+    struct stats stats;
+    uint64_t next_packet_id;
+    bool is_tracing; /* the observer's answers, for this batch */
+    bool is_capturing;
+
+    struct switch_port *ports[SWITCH_MAX_PORTS];     /* by number; NULL where there is none */
+    struct switch_port *port_list[SWITCH_MAX_PORTS]; /* the same, without gaps, by rising number */
+    size_t port_count;
+    uint64_t port_list_version;
+    struct port_settings default_settings; /* for ports yet to be added */
+};
+
+struct hula_switch *switch_create(const struct switch_options *options, struct error *error);
+
+/* Closes the ports and the observer. Its threads must have stopped. */
+void switch_destroy(struct hula_switch *sw);
+
+/* Taking the lock starts a batch and sets `now`. */
+void switch_lock(struct hula_switch *sw);
+void switch_unlock(struct hula_switch *sw);
+
+/* Refuses a number that is out of range, in use or the drop port, and a name that is in use. */
+bool switch_check_new_port(const struct hula_switch *sw, uint64_t number, const char *name,
+                           struct error *error);
+
+/* Takes `backend`, also on failure. */
+bool switch_add_port(struct hula_switch *sw, unsigned number, struct port *backend, struct error *error);
+
+/* What waits there is dropped. */
+void switch_remove_port(struct hula_switch *sw, struct switch_port *port);
+
+/* NULL if there is none. */
+static inline struct switch_port *switch_find_port(const struct hula_switch *sw, uint64_t number) {
+    return number < SWITCH_MAX_PORTS ? sw->ports[number] : NULL;
+}
+
+/* Frames already queued stay, also past a smaller depth. */
+void switch_configure_port(struct hula_switch *sw, struct switch_port *port,
+                           const struct port_settings *settings);
+
+/* Rereads the port's link state, and logs a change. */
+void switch_refresh_port(struct hula_switch *sw, struct switch_port *port);
+
+/* Brings the kernel's own drops into the statistics. */
+void switch_collect_losses(struct hula_switch *sw);
+
+/* The frames inside the switch, on all ports. */
+uint64_t switch_queued_frames(const struct hula_switch *sw);
+
+#endif
