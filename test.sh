@@ -19,7 +19,7 @@ build_dir=$(realpath --canonicalize-missing "${HULA_BUILD_DIR:-build}")
 
 configure() {
     # shellcheck disable=SC2086 # The variable holds several options.
-    cmake -S . -B "$build_dir" --log-level=WARNING -DCMAKE_EXPORT_COMPILE_COMMANDS=ON ${HULA_CMAKE_FLAGS:-}
+    cmake -S . -B "$build_dir" --log-level=WARNING ${HULA_CMAKE_FLAGS:-}
 }
 
 build() {
