@@ -1,8 +1,9 @@
 /* Everything that watches a switch: its log and its captures.
  *
- * Calls come from one thread at a time (the holder of the switch's lock). They put records in memory, and a
- * thread of the observer's own writes them out, so a slow disk never stalls forwarding: what does not fit is
- * skipped and counted. With everything off there is no thread and no buffer. */
+ * Calls come from one thread at a time (the holder of the switch's lock). They put records in memory, and
+ * each output has a thread that writes them out, so a slow disk never stalls forwarding: what does not fit is
+ * skipped and counted. On a virtual clock the caller waits instead. With everything off there is no thread
+ * and no buffer. */
 #ifndef OBSERVE_OBSERVER_H
 #define OBSERVE_OBSERVER_H
 
@@ -15,11 +16,14 @@
 struct packet;
 struct observer;
 
+enum { OBSERVER_MAX_PORTS = 512 };
+
 enum log_level { LOG_TRACE, LOG_DEBUG, LOG_INFO, LOG_WARN, LOG_ERROR, LOG_OFF };
 
 struct log_options {
-    const char
-        *path; /* NULL for standard output; gets ".txt", as in BMv2, unless it ends in that or ".log" */
+    /* NULL for standard output. As in BMv2, a file is appended to, and its name gets ".txt", unless it ends
+     * in that or ".log". */
+    const char *path;
     enum log_level level;
     bool flush; /* write each batch's lines out at once */
 };
@@ -31,6 +35,8 @@ struct observer *observer_create(const struct clock *clock, uint64_t device_id);
 void observer_destroy(struct observer *observer);
 
 bool log_level_parse(const char *name, enum log_level *level, struct error *error);
+
+/* This and observer_open_captures() first close what was open, and leave it off if they fail. */
 bool observer_open_log(struct observer *observer, const struct log_options *options, struct error *error);
 
 /* A line about the switch itself. With no log open, warnings and errors go to standard error. */
@@ -39,7 +45,7 @@ void observer_log(struct observer *observer, enum log_level level, const char *f
 /* Captures each port, present or future, to DIRECTORY/<name>_in.pcap and _out.pcap. Makes the directory. */
 bool observer_open_captures(struct observer *observer, const char *directory, struct error *error);
 
-/* Ports are known by number, below 512. Adding one fails if its captures cannot be opened. */
+/* Ports are known by number. Adding one fails if its captures cannot be opened. */
 bool observer_add_port(struct observer *observer, unsigned port, const char *name, struct error *error);
 void observer_remove_port(struct observer *observer, unsigned port);
 

@@ -35,6 +35,7 @@ struct stats {
     size_t drops_count;
 };
 
+/* Adds to `dropped` too. When the places run out, new reasons count as "other". */
 void stats_count_drop(struct stats *stats, const char *reason, uint64_t frames);
 
 /* The frames dropped for this reason. */

@@ -1,0 +1,77 @@
+#include "observe/record_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio_ext.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/util.h"
+
+bool record_file_open(struct record_file *file, const char *path, enum record_file_mode mode,
+                      _Atomic uint64_t *lost, struct error *error) {
+    const char *name = path ? path : "standard output";
+    int flags = O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | (mode == RECORD_FILE_REPLACE ? O_TRUNC : 0);
+    int fd = path ? open(path, flags, 0666) : fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    struct stat status;
+    FILE *stream = fd >= 0 && fstat(fd, &status) == 0 ? fdopen(fd, "w") : NULL;
+    if (!stream) {
+        error_record(error, NULL, "cannot write %s: %s", name, strerror(errno));
+        if (fd >= 0)
+            close(fd);
+        return false;
+    }
+    *file = (struct record_file){
+        .stream = stream,
+        .name = xstrdup(name),
+        .buffer = xrealloc(NULL, RECORD_FILE_BUFFER, 1),
+        .lost = lost,
+        .size = status.st_size,
+        .is_shared = !path || !S_ISREG(status.st_mode),
+    };
+    setvbuf(stream, file->buffer, _IOFBF, RECORD_FILE_BUFFER);
+    __fsetlocking(stream, FSETLOCKING_BYCALLER);
+    return true;
+}
+
+void record_file_close(struct record_file *file) {
+    record_file_flush(file);
+    fclose(file->stream);
+    free(file->buffer);
+    free(file->name);
+}
+
+static void stop(struct record_file *file, int cause) {
+    __fpurge(file->stream);
+    bool is_whole = file->is_shared || ftruncate(fileno(file->stream), (off_t)file->size) == 0;
+    fprintf(stderr, "%s: stopped writing %s: %s%s\n", program_invocation_short_name, file->name,
+            strerror(cause), is_whole ? "" : "; its end may be cut short");
+    file->has_stopped = true;
+    *file->lost += file->pending_records;
+}
+
+void record_file_flush(struct record_file *file) {
+    if (!file->pending_records)
+        return;
+    if (fflush(file->stream) == 0 && !ferror(file->stream))
+        file->size += file->pending_bytes;
+    else
+        stop(file, errno);
+    file->pending_bytes = 0;
+    file->pending_records = 0;
+}
+
+bool record_file_begin(struct record_file *file, size_t size) {
+    /* Left to itself, stdio would flush in the middle of the record. */
+    if (file->pending_bytes + size >= RECORD_FILE_BUFFER)
+        record_file_flush(file);
+    if (file->has_stopped) {
+        ++*file->lost;
+        return false;
+    }
+    file->pending_bytes += size;
+    file->pending_records++;
+    return true;
+}

@@ -1,0 +1,220 @@
+/* Where BMv2 has a line for a step, the words and the level are BMv2's, because people search for them. */
+#include "observe/trace.h"
+
+#include "observe/observer_parts.h"
+
+enum { KEY_NAME_WIDTH = 20, MATCH_KIND_WIDTH = 10 };
+
+static const struct {
+    const char *title;
+    const char *place;
+} phases[] = {
+    [PHASE_PARSER] = {"Parser 'parser'", " in the parser"},
+    [PHASE_INGRESS] = {"Pipeline 'ingress'", " at the end of ingress"},
+    [PHASE_EGRESS] = {"Pipeline 'egress'", " at the end of egress"},
+    [PHASE_DEPARSER] = {"Deparser 'deparser'", NULL},
+};
+
+static const char *const match_kinds[] = {[HULA_EXACT] = "EXACT", [HULA_LPM] = "LPM"};
+
+static bool begin(const struct tracer *tracer, const struct packet *packet, enum log_level level,
+                  struct line *line) {
+    struct log *log = tracer->observer->log; /* it may have closed while the packet was queued */
+    return log && log_begin(log, level, packet, line);
+}
+
+/* Writes a line in which each `$` of `form` is the next of `texts`, and each `#` the next of `numbers`. */
+static void tell(const struct tracer *tracer, const struct packet *packet, enum log_level level,
+                 const char *form, const char *const *texts, const uint64_t *numbers) {
+    struct line line;
+    if (!begin(tracer, packet, level, &line))
+        return;
+    for (;; form++) {
+        size_t plain = strcspn(form, "$#");
+        line_bytes(&line, form, plain);
+        form += plain;
+        if (*form == '$' && texts)
+            line_text(&line, *texts++);
+        else if (*form == '#' && numbers)
+            line_decimal(&line, *numbers++);
+        else
+            break;
+    }
+    log_end(tracer->observer->log, &line);
+}
+
+#define TEXTS(...) ((const char *const[]){__VA_ARGS__})
+#define NUMBERS(...) ((const uint64_t[]){__VA_ARGS__})
+
+static void set_place(const struct tracer *tracer, const struct packet *packet, const char *place) {
+    tracer->observer->whereabouts = (struct whereabouts){packet->id, packet->copy_id, place};
+}
+
+static const char *place_of(const struct tracer *tracer, const struct packet *packet) {
+    const struct whereabouts *last = &tracer->observer->whereabouts;
+    return last->place && last->id == packet->id && last->copy_id == packet->copy_id ? last->place : "";
+}
+
+void trace_packet_in(const struct tracer *tracer, const struct packet *packet) {
+    tell(tracer, packet, LOG_DEBUG, "Processing packet received on port #", NULL,
+         NUMBERS(packet->public.ingress_port));
+}
+
+void trace_phase_start(const struct tracer *tracer, const struct packet *packet, enum phase phase) {
+    set_place(tracer, packet, phases[phase].place);
+    tell(tracer, packet, LOG_DEBUG, "$: start", TEXTS(phases[phase].title), NULL);
+}
+
+void trace_phase_done(const struct tracer *tracer, const struct packet *packet, enum phase phase) {
+    tell(tracer, packet, LOG_DEBUG, "$: end", TEXTS(phases[phase].title), NULL);
+    if (phase == PHASE_INGRESS && packet->verdict == VERDICT_NONE)
+        tell(tracer, packet, LOG_DEBUG, "Egress port is #", NULL, NUMBERS(packet->public.egress_spec));
+}
+
+void trace_header_parsed(const struct tracer *tracer, const struct packet *packet, unsigned header) {
+    const struct hula_pipeline *pipeline = tracer->pipeline;
+    const char *name = header < pipeline->headers_count ? pipeline->headers[header] : "?";
+    tell(tracer, packet, LOG_DEBUG, "Extracting header '$'", TEXTS(name), NULL);
+}
+
+/* "NAME - 1,a0,": each argument in hexadecimal without leading zeroes. */
+static void add_call(struct line *line, const struct hula_call *call) {
+    if (!call->action) {
+        line_text(line, "NULL");
+        return;
+    }
+    line_text(line, call->action->name);
+    line_text(line, " - ");
+    const uint64_t *words = call->args;
+    for (size_t i = 0; i < call->action->params_count; i++) {
+        unsigned bits = call->action->params[i].bits;
+        unsigned digits = (bits + 3) / 4;
+        while (digits > 1 && hex_digit_of(words, digits - 1) == 0)
+            digits--;
+        line_hex(line, words, digits);
+        line_char(line, ',');
+        words += HULA_WORDS(bits);
+    }
+}
+
+static unsigned prefix_length(const uint64_t *mask, unsigned bits) {
+    unsigned length = 0;
+    for (unsigned word = 0; word < HULA_WORDS(bits); word++)
+        length += __builtin_popcountll(mask[word]);
+    return length;
+}
+
+/* A row for each field, of a packet's key or, given a `mask`, of an entry's match. */
+static void add_key(struct line *line, const struct hula_table *spec, const uint64_t *value,
+                    const uint64_t *mask) {
+    size_t width = KEY_NAME_WIDTH;
+    for (size_t i = 0; i < spec->keys_count; i++)
+        width = MAX(width, strlen(spec->keys[i].name));
+    size_t word = 0;
+    for (size_t i = 0; i < spec->keys_count; i++) {
+        const struct hula_key *field = &spec->keys[i];
+        line_text(line, "* ");
+        line_padded(line, field->name, width);
+        line_text(line, ": ");
+        if (mask)
+            line_padded(line, match_kinds[field->match], MATCH_KIND_WIDTH);
+        line_hex(line, value + word, (field->bits + 7) / 8 * 2);
+        if (mask && field->match == HULA_LPM) {
+            line_char(line, '/');
+            line_decimal(line, prefix_length(mask + word, field->bits));
+        }
+        line_char(line, '\n');
+        word += HULA_WORDS(field->bits);
+    }
+}
+
+static void tell_entry(const struct tracer *tracer, const struct packet *packet, const struct table *table,
+                       const struct table_entry *entry) {
+    struct line line;
+    if (!begin(tracer, packet, LOG_DEBUG, &line))
+        return;
+    struct match match = table_entry_match(table, entry);
+    line_text(&line, "Dumping entry ");
+    line_decimal(&line, entry->handle);
+    line_text(&line, "\nMatch key:\n");
+    add_key(&line, table->spec, match.value, match.mask);
+    line_text(&line, "Action entry: ");
+    add_call(&line, &entry->call);
+    line_char(&line, '\n');
+    log_end(tracer->observer->log, &line);
+}
+
+void trace_lookup(const struct tracer *tracer, const struct packet *packet, const struct table *table,
+                  const uint64_t *key, const struct table_entry *entry) {
+    const char *name = table->spec->name;
+    tell(tracer, packet, LOG_TRACE, "Applying table '$'", TEXTS(name), NULL);
+    struct line line;
+    if (begin(tracer, packet, LOG_DEBUG, &line)) {
+        line_text(&line, "Looking up key:\n");
+        add_key(&line, table->spec, key, NULL);
+        log_end(tracer->observer->log, &line);
+    }
+    if (entry) {
+        tell(tracer, packet, LOG_DEBUG, "Table '$': hit with handle #", TEXTS(name), NUMBERS(entry->handle));
+        tell_entry(tracer, packet, table, entry);
+    } else {
+        tell(tracer, packet, LOG_DEBUG, "Table '$': miss", TEXTS(name), NULL);
+    }
+}
+
+void trace_action(const struct tracer *tracer, const struct packet *packet, const struct hula_call *call) {
+    struct line line;
+    if (begin(tracer, packet, LOG_DEBUG, &line)) {
+        line_text(&line, "Action entry is ");
+        add_call(&line, call);
+        log_end(tracer->observer->log, &line);
+    }
+    if (call->action)
+        tell(tracer, packet, LOG_TRACE, "Action $", TEXTS(call->action->name), NULL);
+}
+
+static void tell_access(const struct tracer *tracer, const struct packet *packet, unsigned reg,
+                        uint64_t index, uint64_t value, const char *verb, const char *form) {
+    const struct hula_register *spec = &tracer->pipeline->registers[reg];
+    if (index < spec->size)
+        tell(tracer, packet, LOG_TRACE, form, TEXTS(spec->name),
+             NUMBERS(index, value & low_bits(spec->bits)));
+    else
+        tell(tracer, packet, LOG_WARN, "Attempted to $ register '$' with size # at out-of-bounds index #.",
+             TEXTS(verb, spec->name), NUMBERS(spec->size, index));
+}
+
+void trace_register_read(const struct tracer *tracer, const struct packet *packet, unsigned reg,
+                         uint64_t index, uint64_t value) {
+    tell_access(tracer, packet, reg, index, value, "read", "Read register '$' at index # read value #");
+}
+
+void trace_register_write(const struct tracer *tracer, const struct packet *packet, unsigned reg,
+                          uint64_t index, uint64_t value) {
+    tell_access(tracer, packet, reg, index, value, "write", "Wrote register '$' at index # with value #");
+}
+
+void trace_enqueue(const struct tracer *tracer, const struct packet *packet) {
+    set_place(tracer, packet, NULL);
+    tell(tracer, packet, LOG_DEBUG, "Enqueued on port # at depth #", NULL,
+         NUMBERS(packet->public.egress_port, packet->public.enq_qdepth));
+}
+
+void trace_dequeue(const struct tracer *tracer, const struct packet *packet) {
+    const struct hula_packet *public = &packet->public;
+    tell(tracer, packet, LOG_DEBUG, "Dequeued from port # at depth # after # us", NULL,
+         NUMBERS(public->egress_port, public->deq_qdepth, (public->deq_time - public->enq_time) / NS_PER_US));
+}
+
+void trace_packet_out(const struct tracer *tracer, const struct packet *packet) {
+    tell(tracer, packet, LOG_DEBUG, "Transmitting packet of size # out of port #", NULL,
+         NUMBERS(packet->public.length, packet->public.egress_port));
+}
+
+void trace_drop(const struct tracer *tracer, const struct packet *packet, const char *reason) {
+    tell(tracer, packet, LOG_DEBUG, "Dropping packet$: $", TEXTS(place_of(tracer, packet), reason), NULL);
+}
+
+void trace_consume(const struct tracer *tracer, const struct packet *packet) {
+    tell(tracer, packet, LOG_DEBUG, "Consuming packet$", TEXTS(place_of(tracer, packet)), NULL);
+}
