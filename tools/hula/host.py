@@ -1,0 +1,39 @@
+"""A Mininet host behind a switch that answers no ARP."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from mininet.node import Host
+
+from hula.node import RunNode, run_silent
+
+
+class Attachment(NamedTuple):
+    """The addresses of host N on switch S."""
+
+    address: str
+    mac: str
+    gateway: str
+
+    @classmethod
+    def of(cls, host: int, switch: int) -> "Attachment":
+        return cls(f"10.0.{switch}.{host}/24", f"00:00:00:00:{switch:02x}:{host:02x}", f"10.0.{switch}.254")
+
+
+class HulaHost(RunNode, Host):
+    def config(self, attachments: Sequence[Attachment] = (), neighbours: Sequence[Attachment] = (),
+               **params: Any) -> Any:
+        """Address each interface from `attachments`, and know `neighbours` on those subnets without ARP."""
+        if not attachments:
+            return super().config(**params)
+        run_silent(self, "ip link set lo up")
+        for intf, own in zip(self.intfList(), attachments):
+            intf.setIP(own.address)
+            known = {other.address.partition("/")[0]: other.mac
+                     for other in neighbours if other.gateway == own.gateway and other != own}
+            # The tutorial's gateway has the host's own MAC, and recorded frames count on it.
+            known[own.gateway] = own.mac
+            for address, mac in known.items():
+                run_silent(self, f"ip neighbour replace {address} lladdr {mac} dev {intf} nud permanent")
+        run_silent(self, f"ip route replace default via {attachments[0].gateway}")
+        return {}

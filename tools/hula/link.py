@@ -1,0 +1,66 @@
+"""A Mininet link whose rate and delay come from the switches' own shapers."""
+
+from typing import Any
+
+from mininet.link import Intf, Link
+
+from hula.errors import HulaError
+from hula.node import RunNode, run_silent
+from hula.units import parse_delay, parse_rate
+
+_FRAME_BYTES = 1514
+_HOST_QUEUE_FRAMES = 64
+
+
+class _BornWithMac(Intf):
+    """Skips the three commands with which Mininet sets the MAC that the interface already has."""
+
+    def config(self, **params: Any) -> Any:
+        return super().config(**{**params, "mac": None})
+
+
+class HulaLink(Link):
+    """Takes `delay` and `bw` as TCLink does. At least one end is a HulaSwitch."""
+
+    def __init__(self, node1: Any, node2: Any, delay: object = None, bw: object = None,
+                 **params: Any) -> None:
+        self.delay_us = parse_delay(delay)
+        self.bits_per_second = parse_rate(bw)
+        self._shaping_ends = sum(map(_shapes, (node1, node2)))
+        if not self._shaping_ends:
+            raise HulaError(f"the link from {node1} to {node2} needs a HulaSwitch at one end")
+        super().__init__(node1, node2, **{"cls1": _BornWithMac, "cls2": _BornWithMac, **params})
+        for intf in (self.intf1, self.intf2):
+            if self.bits_per_second and not _shapes(intf.node):
+                self._limit_with_tc(intf)
+
+    def shaping_commands(self, port: int) -> list[str]:
+        """What the switch at either end runs for its `port`."""
+        commands = []
+        if self.bits_per_second:
+            commands.append(f"set_port_bitrate {self.bits_per_second} {port}")
+        if self.delay_us:
+            # Nothing but netem delays what a host sends, so the switch adds both directions' delay.
+            commands.append(f"set_port_delay {self.delay_us * 2 // self._shaping_ends} {port}")
+        return commands
+
+    def _limit_with_tc(self, intf: Any) -> None:
+        burst = max(2 * _FRAME_BYTES, self.bits_per_second // 8 // 1000)
+        run_silent(intf.node, f"tc qdisc replace dev {intf} root tbf rate {self.bits_per_second}bit "
+                              f"burst {burst} limit {burst + _HOST_QUEUE_FRAMES * _FRAME_BYTES}")
+
+    @classmethod
+    def makeIntfPair(cls, name1: str, name2: str, mac1: str | None = None, mac2: str | None = None,
+                     node1: Any = None, node2: Any = None, **_: Any) -> None:
+        """Create the pair inside the run's device group, so that it is never there unmarked."""
+        run = (node1 if isinstance(node1, RunNode) else node2).run
+        end1, end2 = (f"name {name} group {run.id}" + (f" address {mac}" if mac else "")
+                      for name, mac in ((name1, mac1), (name2, mac2)))
+        if output := node1.cmd(f"ip link add {end1} type veth peer {end2} netns {node2.pid}").strip():
+            if "File exists" in output:
+                output = "one of these names is taken, perhaps by another Mininet network"
+            raise HulaError(f"cannot create the interfaces {name1} and {name2}: {output}")
+
+
+def _shapes(node: Any) -> bool:
+    return bool(getattr(node, "shapes_links", False))

@@ -1,0 +1,175 @@
+"""Reads a p4app.json into a checked plan: the program, each switch's commands, and numbered ports."""
+
+import json
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hula import paths
+from hula.errors import HulaError, warn
+from hula.units import parse_delay, parse_rate
+
+MANIFEST_NAME = "p4app.json"
+_TARGET_KEYS = {"links", "hosts", "switches", "pcap_dump", "bmv2_log", "cli", "auto-control-plane"}
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class LinkPlan:
+    """On a host's link, the host is node1."""
+
+    node1: str
+    port1: int
+    node2: str
+    port2: int
+    delay_us: int
+    bits_per_second: int
+
+
+@dataclass(frozen=True)
+class Manifest:
+    path: Path
+    program: str
+    hosts: list[str]
+    switches: list[str]
+    links: list[LinkPlan]
+    commands: dict[str, Path | list[str]]
+    logs: bool
+    captures: bool
+
+    @property
+    def pipeline(self) -> str:
+        """The compiled-in pipeline that the program names: `hula` for `hula.p4`."""
+        return Path(self.program).name.removesuffix(".p4")
+
+
+def node_number(name: str) -> int:
+    return int(name[1:])
+
+
+def bundled_networks() -> list[str]:
+    return sorted(path.parent.name for path in paths.NETWORKS.glob(f"*/{MANIFEST_NAME}"))
+
+
+def find_manifest(network: str) -> Path:
+    """The manifest of a folder name in topo/, or of a path to a manifest or its folder."""
+    if network in bundled_networks():
+        return paths.NETWORKS / network / MANIFEST_NAME
+    path = Path(network).absolute()
+    if not path.exists():
+        raise HulaError(f"no network {network}: give a manifest's path, or one of "
+                        + ", ".join(bundled_networks()))
+    return path / MANIFEST_NAME if path.is_dir() else path
+
+
+def load_manifest(path: Path) -> Manifest:
+    try:
+        return _parse(path.absolute(), json.loads(path.read_bytes()))
+    except OSError as error:
+        raise HulaError(f"{path}: {error.strerror}") from None
+    except json.JSONDecodeError as error:
+        raise HulaError(f"{path}:{error.lineno}: not JSON: {error.msg}") from None
+    except (HulaError, UnicodeDecodeError) as error:
+        raise HulaError(f"{path}: {error}") from None
+
+
+def _expect(value: object, kind: type[_T], what: str) -> _T:
+    if not isinstance(value, kind):
+        noun = {"dict": "an object", "list": "a list", "str": "a string", "bool": "true or false"}
+        raise HulaError(f"{what} must be {noun[kind.__name__]}")
+    return value
+
+
+def _parse(path: Path, document: object) -> Manifest:
+    top = _expect(document, dict, "the manifest")
+    program = _expect(top.get("program"), str, '"program"')
+    targets = _expect(top.get("targets"), dict, '"targets"')
+    target = _expect(targets.get("multiswitch"), dict, '"multiswitch" in "targets"')
+    _warn_of_unknown_keys(path, target, _TARGET_KEYS, "the target")
+
+    host_settings = _node_settings(path, target, "hosts", {"latency"})
+    switch_settings = _node_settings(path, target, "switches", {"entries"})
+    links = _number_ports([_parse_link(link, host_settings)
+                           for link in _expect(target.get("links"), list, '"links"')])
+    if not links:
+        raise HulaError('"links" is empty')
+    names = {name for link in links for name in (link.node1, link.node2)}
+    hosts = sorted(name for name in names if name.startswith("h"))
+    switches = sorted(names.difference(hosts), key=node_number)
+    for key, settings, linked in (("hosts", host_settings, hosts), ("switches", switch_settings, switches)):
+        for name in settings:
+            if name not in linked:
+                raise HulaError(f'{name} is in "{key}", but is not among the {key} in "links"')
+
+    commands = {name: _parse_entries(path.parent, name, settings["entries"])
+                for name, settings in switch_settings.items() if "entries" in settings}
+    return Manifest(path, program, hosts, switches, links, commands,
+                    logs=_expect(target.get("bmv2_log", False), bool, '"bmv2_log"'),
+                    captures=_expect(target.get("pcap_dump", False), bool, '"pcap_dump"'))
+
+
+def _warn_of_unknown_keys(path: Path, settings: dict[str, Any], known: set[str], owner: str) -> None:
+    for key in settings:
+        if key not in known:
+            warn(f'{path}: "{key}" of {owner} is not supported, and is ignored')
+
+
+def _node_settings(path: Path, target: dict[str, Any], key: str, known: set[str]) -> dict[str, Any]:
+    nodes = _expect(target.get(key, {}), dict, f'"{key}"')
+    for name, settings in nodes.items():
+        _warn_of_unknown_keys(path, _expect(settings, dict, f'{name} in "{key}"'), known, name)
+    return nodes
+
+
+def _parse_entries(folder: Path, switch: str, entries: object) -> Path | list[str]:
+    if isinstance(entries, list):
+        return [_expect(line, str, f'each of the "entries" of {switch}') for line in entries]
+    file = folder / _expect(entries, str, f'"entries" of {switch}')
+    if not file.is_file():
+        raise HulaError(f"the commands file of {switch}, {file}, does not exist")
+    return file
+
+
+def _parse_link(link: object, host_settings: dict[str, Any]) -> tuple[str, str, int, int]:
+    try:
+        if not isinstance(link, list) or not 2 <= len(link) <= 4:
+            raise HulaError("a link is [a, b], [a, b, delay] or [a, b, delay, Mbit/s]")
+        first, second, delay, rate = link + [None] * (4 - len(link))
+        for name in (first, second):
+            if not isinstance(name, str) or not re.fullmatch(r"[hs](0|[1-9][0-9]{0,5})", name):
+                raise HulaError(f"{name!r} is neither a host, such as h1, nor a switch, such as s1")
+        if first == second:
+            raise HulaError("both ends are the same")
+        if second.startswith("h"):
+            first, second = second, first
+        if first.startswith("h"):
+            _check_host_link(first, second)
+            delay = host_settings.get(first, {}).get("latency", delay)
+        return first, second, parse_delay(delay), parse_rate(rate)
+    except HulaError as error:
+        raise HulaError(f"link {json.dumps(link)}: {error}") from None
+
+
+def _check_host_link(host: str, switch: str) -> None:
+    if not switch.startswith("s"):
+        raise HulaError("a host links only to a switch")
+    if not 1 <= node_number(host) <= 253 or node_number(switch) > 255:
+        raise HulaError("host N on switch S is 10.0.S.N, so N is 1 to 253 and S is at most 255")
+
+
+def _number_ports(links: list[tuple[str, str, int, int]]) -> list[LinkPlan]:
+    # Names sort as text (h10 before h2), since existing commands files count on those port numbers.
+    host_links = sorted((link for link in links if link[0].startswith("h")), key=lambda link: link[0])
+    for (host, switch), count in Counter(link[:2] for link in host_links).items():
+        if count > 1:
+            raise HulaError(f"{host} is linked to {switch} more than once")
+    used: Counter[str] = Counter()
+
+    def next_port(name: str) -> int:
+        used[name] += 1
+        return used[name] - 1 if name.startswith("h") else used[name]
+
+    return [LinkPlan(first, next_port(first), second, next_port(second), delay, rate)
+            for first, second, delay, rate in host_links + [link for link in links if link[0][0] == "s"]]

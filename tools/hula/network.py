@@ -1,0 +1,100 @@
+"""Builds a manifest's network in Mininet, and takes it down without Mininet's machine-wide cleanup."""
+
+import os
+import resource
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from mininet.net import Mininet
+from mininet.topo import Topo
+
+from hula import paths, signals
+from hula.errors import HulaError, warn
+from hula.host import Attachment, HulaHost
+from hula.link import HulaLink
+from hula.manifest import Manifest, node_number
+from hula.run import Run
+from hula.switch import HulaSwitch
+
+
+def log_dir(output: Path) -> Path:
+    return output / "logs"
+
+
+def pcap_dir(output: Path) -> Path:
+    return output / "pcaps"
+
+
+class ManifestTopo(Topo):
+    """A manifest as a Mininet topology. Logs and captures go under `output`, by default build/."""
+
+    def build(self, manifest: Manifest, output: Path | None = None) -> None:
+        output = output or paths.build_dir()
+        program = _choose_program(manifest)
+        for name in manifest.switches:
+            self.addSwitch(name, cls=HulaSwitch, program=program, commands=manifest.commands.get(name),
+                           log_dir=log_dir(output) if manifest.logs else None,
+                           pcap_dir=pcap_dir(output) if manifest.captures else None)
+        attachments = {link: Attachment.of(node_number(link.node1), node_number(link.node2))
+                       for link in manifest.links if link.node1 in manifest.hosts}
+        for name in manifest.hosts:
+            self.addHost(name, cls=HulaHost, neighbours=list(attachments.values()),
+                         attachments=[own for link, own in attachments.items() if link.node1 == name])
+        for link in manifest.links:
+            mac = {"addr1": attachments[link].mac} if link in attachments else {}
+            self.addLink(link.node1, link.node2, link.port1, link.port2, cls=HulaLink,
+                         delay=f"{link.delay_us}us", bw=link.bits_per_second / 1e6, **mac)
+
+
+def _choose_program(manifest: Manifest) -> str:
+    """The PROGRAM argument of hula_switch."""
+    source = manifest.path.parent / manifest.program
+    if source.suffix == ".json":
+        return str(source)
+    listing = subprocess.run([paths.executable("hula_switch"), "--list-pipelines"],
+                             stdout=subprocess.PIPE, text=True, check=False).stdout
+    pipelines = [line.split()[0] for line in listing.splitlines() if line.strip()]
+    if manifest.pipeline not in pipelines:
+        raise HulaError(f"{manifest.path}: the program {manifest.program} names no compiled-in pipeline; "
+                        f"there are: {', '.join(pipelines)}")
+    if source.is_file():
+        warn(f"{source} is not compiled: the switches run the compiled-in pipeline {manifest.pipeline}")
+    return manifest.pipeline
+
+
+def spare_the_machine() -> None:
+    """Stand in for Mininet.init, which raises a dozen of the machine's sysctls and never restores them."""
+    if os.geteuid() != 0:
+        raise HulaError("a network needs root: use ./run.sh, or sudo")
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most_files, 16384), most_files))
+    Mininet.inited = True
+
+
+@contextmanager
+def running_network(manifest: Manifest, output: Path | None = None) -> Iterator[Any]:
+    """A started Mininet. However the block ends, no process or interface of it remains."""
+    spare_the_machine()
+    net = Mininet(topo=ManifestTopo(manifest, output), controller=None, build=False)
+    run = Run.acquire()
+    try:
+        net.start()
+        yield net
+        check_switches(net)
+    finally:
+        # Not net.stop(): it talks to shells that an interrupt may have left in mid-command.
+        with signals.ignored():
+            HulaSwitch.batchShutdown(net.switches)
+            run.end()
+            for node in net.values():
+                node.terminate()
+
+
+def check_switches(net: Any) -> None:
+    """Raise if a switch has ended by itself."""
+    failures = [f"{switch} ended: {why}" for switch in net.switches if (why := switch.failure())]
+    if failures:
+        raise HulaError("\n".join(failures))

@@ -1,0 +1,133 @@
+"""Mininet's prompt with `generatehula` and `hula_cli`, typed or read from a file."""
+
+import os
+import shlex
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from mininet.cli import CLI
+
+from hula import paths, probes
+from hula.errors import HulaError
+from hula.switch import HulaSwitch
+
+
+class Prompt(CLI):
+    """Like Mininet's CLI, it runs as soon as it is made."""
+
+    def __init__(self, mininet: Any, **params: Any) -> None:
+        self.failures = 0
+        self._stop_probes = threading.Event()
+        self._prober: threading.Thread | None = None
+        try:
+            super().__init__(mininet, **params)
+        finally:
+            self._end_probing()
+
+    def onecmd(self, line: str) -> Any:
+        return self._reporting(lambda: CLI.onecmd(self, line))
+
+    def default(self, line: str) -> None:
+        if self.parseline(line)[0] not in self.mn:
+            raise HulaError(f"unknown command: {line.strip()}")
+        super().default(line)
+
+    def do_generatehula(self, line: str) -> None:
+        """Send HULA probes along every path between every two ToRs.
+           Usage: generatehula          one round
+                  generatehula PERIOD   a round every PERIOD seconds, in the background
+                  generatehula stop     end that"""
+        argument = line.strip() or "0"
+        if argument == "stop":
+            self._end_probing()
+        elif period := probes.parse_period(argument):
+            self._end_probing()
+            print(f"Sent {probes.send_round()} probes; again every {period:g} s until `generatehula stop`.")
+            self._prober = threading.Thread(target=self._keep_probing, args=[period], daemon=True)
+            self._prober.start()
+        else:
+            print(f"Sent {probes.send_round()} probes.")
+
+    def do_hula_cli(self, line: str) -> None:
+        """Talk to a switch.
+           Usage: hula_cli SWITCH           its own prompt
+                  hula_cli SWITCH COMMAND   one command
+                  hula_cli SWITCH < FILE    the commands in FILE"""
+        name, command = (line.split(None, 1) + ["", ""])[:2]
+        if name not in self._switch_names():
+            raise HulaError(f"hula_cli needs one of these switches: {' '.join(self._switch_names())}")
+        if command and not command.startswith("<"):
+            if reply := self.mn[name].command(command):
+                print(reply)
+        elif not command and not self.isatty():
+            raise HulaError(f"without a terminal, write `hula_cli {name} COMMAND` "
+                            f"or `hula_cli {name} < FILE`")
+        else:
+            self._run_hula_cli(name, command)
+
+    def complete_hula_cli(self, text: str, *_: object) -> list[str]:
+        return [name for name in self._switch_names() if name.startswith(text)]
+
+    def _switch_names(self) -> list[str]:
+        return [switch.name for switch in self.mn.switches if isinstance(switch, HulaSwitch)]
+
+    def _run_hula_cli(self, switch: str, redirection: str) -> None:
+        program = shlex.join([str(paths.executable("hula_cli")), switch])
+        with subprocess.Popen(["bash", "-c", f"exec {program} {redirection}"]) as process:
+            try:
+                while process.returncode is None:
+                    try:
+                        process.wait()
+                    except KeyboardInterrupt:
+                        pass  # It reached hula_cli too, which decides what it means.
+            finally:
+                process.kill()
+        self.failures += process.returncode != 0
+
+    def _keep_probing(self, period: float) -> None:
+        if not self._stop_probes.wait(period):
+            self._reporting(lambda: probes.send_rounds(period, self._stop_probes))
+
+    def _end_probing(self) -> None:
+        if self._prober:
+            self._stop_probes.set()
+            self._prober.join()
+            self._stop_probes.clear()
+            self._prober = None
+
+    def _reporting(self, action: Callable[[], Any]) -> Any:
+        try:
+            return action()
+        except HulaError as error:
+            self.failures += 1
+            print(f"*** {error}", file=sys.stderr)
+            return None
+
+
+class _Script(Prompt):
+    def __init__(self, mininet: Any, lines: Iterable[str]) -> None:
+        self._lines = lines
+        # Mininet passes its input on to a running command. A silent pipe keeps the script from going there.
+        reader, writer = os.pipe()
+        with open(reader) as silent, open(writer):
+            super().__init__(mininet, stdin=silent)
+
+    @classmethod
+    def initReadline(cls) -> None:
+        """A script leaves the history file alone."""
+
+    def run(self) -> None:
+        for line in self._lines:
+            if command := self.precmd(line).strip():
+                print(self.prompt + command)
+                if self.onecmd(command):
+                    break
+
+
+def run_script(net: Any, lines: Iterable[str]) -> None:
+    """Run every line. What a host's command returns is not checked, as at the prompt."""
+    if failures := _Script(net, lines).failures:
+        raise HulaError(f"{failures} of the commands failed")

@@ -1,0 +1,153 @@
+"""The run directory's record of the one network that is running.
+
+`network.lock` is locked for as long as the network's process lives. `network.json` holds the run's
+number and its wiring. A record without the lock is what a killed run left.
+"""
+
+import atexit
+import fcntl
+import json
+import os
+import secrets
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypedDict
+
+from hula import leftovers, paths
+from hula.errors import HulaError
+
+_LOCK = "network.lock"
+_RECORD = "network.json"
+_SCRATCH_SUFFIXES = (".sock", ".stderr", ".links")
+
+
+class Port(TypedDict):
+    number: int
+    interface: str
+    peer: str
+    peer_port: int
+    host_ip: str | None
+
+
+Wiring = dict[str, list[Port]]
+"""Each switch's ports, by the switch's name."""
+
+
+class Run:
+    """This process's claim on the run directory. It ends when the last holder releases it."""
+
+    _current: "Run | None" = None
+
+    @classmethod
+    def acquire(cls) -> "Run":
+        if cls._current is None:
+            cls._current = cls()
+            atexit.register(cls._current.end)
+        cls._current._holders += 1
+        return cls._current
+
+    def __init__(self) -> None:
+        self.id = 2**30 + secrets.randbelow(2**30)
+        self.directory = paths.run_dir()
+        self._holders = 0
+        self._pid = os.getpid()
+        self._wiring: Wiring = {}
+        self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._lock = _take_lock(self.directory)
+        _remove_recorded_run(self.directory)
+        self.publish({})
+
+    def environment(self) -> dict[str, str]:
+        """The environment that marks a process as this run's."""
+        return {**os.environ, leftovers.MARK_VARIABLE: str(self.id)}
+
+    def publish(self, wiring: Wiring) -> None:
+        """Add switches to the record."""
+        self._wiring.update(wiring)
+        record = {"id": self.id, "pid": self._pid, "namespace": _namespace(), "switches": self._wiring}
+        draft = self.directory / f"{_RECORD}.new"
+        draft.write_text(json.dumps(record))
+        draft.replace(self.directory / _RECORD)
+
+    def release(self) -> None:
+        self._holders -= 1
+        if self._holders == 0:
+            self.end()
+
+    def end(self) -> None:
+        """Remove every process, interface and run-directory file of the run, whoever still holds it."""
+        if Run._current is not self or os.getpid() != self._pid:
+            return
+        _remove_run(self.directory, self.id, self._wiring)
+        os.close(self._lock)
+        Run._current = None
+
+
+def running_wiring() -> Wiring:
+    """The wiring of the running network, for any process in its network namespace."""
+    directory = paths.run_dir()
+    record: dict[str, Any] = {}
+    try:
+        with open(directory / _LOCK, "rb") as lock:
+            if not _try_lock(lock.fileno(), fcntl.LOCK_SH):
+                record = _read_record(directory)
+    except FileNotFoundError:
+        pass
+    except PermissionError:
+        raise HulaError(f"cannot read {directory}: run this with sudo") from None
+    if not record:
+        raise HulaError(f"no network is running (looked in {directory}): start one with ./run.sh --cli")
+    if record["namespace"] != _namespace():
+        raise HulaError("the network is in another network namespace: "
+                        f"run this under `nsenter --net --target {record['pid']}`")
+    wiring: Wiring = record["switches"]
+    if not wiring:
+        raise HulaError("the network is still starting")
+    return wiring
+
+
+def _namespace() -> int:
+    return os.stat("/proc/self/ns/net").st_ino
+
+
+def _try_lock(descriptor: int, mode: int) -> bool:
+    try:
+        fcntl.flock(descriptor, mode | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+def _take_lock(directory: Path) -> int:
+    descriptor = os.open(directory / _LOCK, os.O_CREAT | os.O_RDWR, 0o600)
+    # A reader, or a run that was killed a moment ago, holds the lock briefly.
+    deadline = time.monotonic() + 1
+    while not _try_lock(descriptor, fcntl.LOCK_EX):
+        if time.monotonic() > deadline:
+            os.close(descriptor)
+            owner = _read_record(directory).get("pid", "unknown")
+            raise HulaError(f"another network is running (process {owner}, in {directory}): end it first")
+        time.sleep(0.02)
+    return descriptor
+
+
+def _read_record(directory: Path) -> dict[str, Any]:
+    with suppress(FileNotFoundError, ValueError):
+        record = json.loads((directory / _RECORD).read_bytes())
+        if isinstance(record, dict) and record.keys() >= {"id", "pid", "namespace", "switches"}:
+            return record
+    return {}
+
+
+def _remove_recorded_run(directory: Path) -> None:
+    if record := _read_record(directory):
+        _remove_run(directory, record["id"], record["switches"])
+
+
+def _remove_run(directory: Path, run_id: int, wiring: Wiring) -> None:
+    leftovers.remove(run_id)
+    for switch in wiring:
+        for suffix in _SCRATCH_SUFFIXES:
+            (directory / (switch + suffix)).unlink(missing_ok=True)
+    (directory / _RECORD).unlink(missing_ok=True)

@@ -1,0 +1,181 @@
+"""hula_switch as a Mininet switch."""
+
+import subprocess
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from mininet.node import Switch
+
+from hula import paths
+from hula.client import Client, CommandError
+from hula.errors import HulaError
+from hula.link import HulaLink
+from hula.node import RunNode, run_silent
+from hula.run import Port
+
+_START_SECONDS = 60
+_STOP_SECONDS = 10
+
+
+class HulaSwitch(RunNode, Switch):
+    """Runs `program` on the node's interfaces.
+
+    `commands` is a commands file, in whose path `{name}` stands for the switch's name, or a list of
+    commands. `log_dir` and `pcap_dir` turn the packet log and the captures on. `options` are more
+    arguments for hula_switch.
+    """
+
+    shapes_links = True
+
+    def __init__(self, name: str, program: str = "hula", commands: str | Path | list[str] | None = None,
+                 log_dir: str | Path | None = None, pcap_dir: str | Path | None = None,
+                 options: Sequence[str] = (), batch: bool = False, **params: Any) -> None:
+        self.program = program
+        self._commands = commands
+        self._log_dir = log_dir
+        self._pcap_dir = pcap_dir
+        self._options = options
+        self._batch = batch
+        self._process: "subprocess.Popen[bytes] | None" = None
+        super().__init__(name, **params)
+        self._stderr = self.run.directory / f"{name}.stderr"
+
+    def command(self, line: str) -> str:
+        """Run one CLI command and return the reply. Raises CommandError if the switch refuses it."""
+        with Client(self.name) as client:
+            return client.run(line)
+
+    def start(self, controllers: object = None) -> None:
+        """Start the switch and wait until it is ready; in a batch, batchStartup waits."""
+        if self._running():
+            return
+        if self.connected():
+            raise HulaError(f"{self.name} did not start: another switch answers at "
+                            f"{paths.control_socket(self.name)}")
+        self._adopt_plain_links()
+        arguments = self._arguments()
+        with open(self._stderr, "wb") as stderr:
+            self._process = self.popen(arguments, stdin=subprocess.DEVNULL, stdout=stderr, stderr=stderr)
+        if not self._batch:
+            self._finish_starting([self])
+
+    @classmethod
+    def batchStartup(cls, switches: Sequence["HulaSwitch"]) -> Sequence["HulaSwitch"]:
+        cls._finish_starting([switch for switch in switches if switch._batch])
+        return switches
+
+    def connected(self) -> bool:
+        try:
+            Client(self.name).close()
+        except HulaError:
+            return False
+        return True
+
+    def failure(self) -> str | None:
+        """Why the switch's process ended, if it did without being stopped."""
+        if self._process is None or self._process.poll() is None:
+            return None
+        status = self._process.returncode
+        said = self._stderr.read_text(errors="replace").strip().removeprefix("hula_switch: ")
+        ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
+        return said if said and status > 0 else f"{ending} {said}".strip()
+
+    def stop(self, deleteIntfs: bool = True) -> None:
+        self.batchShutdown([self])
+        super().stop(deleteIntfs)
+
+    @classmethod
+    def batchShutdown(cls, switches: Sequence["HulaSwitch"]) -> Sequence["HulaSwitch"]:
+        processes = [switch._process for switch in switches if switch._process]
+        for process in processes:
+            process.terminate()
+        for process in processes:
+            try:
+                process.wait(_STOP_SECONDS)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+        for switch in switches:
+            switch._process = None
+        return switches
+
+    def _running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    def _port_interfaces(self) -> list[tuple[int, Any]]:
+        return [(number, intf) for number, intf in sorted(self.intfs.items()) if intf.name != "lo"]
+
+    def _adopt_plain_links(self) -> None:
+        """Mark links of Mininet's own classes as the run's, so that a killed script's are removed too."""
+        for _, intf in self._port_interfaces():
+            if intf.link and not isinstance(intf.link, HulaLink):
+                run_silent(self, f"ip link set {intf} group {self.run.id}")
+
+    def _arguments(self) -> list[str]:
+        arguments = [str(paths.executable("hula_switch")), "--control", str(paths.control_socket(self.name)),
+                     "--device-id", str(int(self.dpid, 16))]
+        shaping = []
+        for number, intf in self._port_interfaces():
+            arguments += ["-i", f"{number}@{intf}"]
+            if isinstance(intf.link, HulaLink):
+                shaping += intf.link.shaping_commands(number)
+        # Before the user's commands, which may then change a rate or a delay.
+        if shaping:
+            shaping_file = self.run.directory / f"{self.name}.links"
+            shaping_file.write_text("\n".join(shaping) + "\n")
+            arguments += ["--commands", str(shaping_file)]
+        if isinstance(self._commands, (str, Path)):
+            arguments += ["--commands", str(self._commands).replace("{name}", self.name)]
+        if self._log_dir:
+            paths.make_output_dir(Path(self._log_dir))
+            arguments += ["--log-file", f"{self._log_dir}/{self.name}.log", "--log-flush"]
+        if self._pcap_dir:
+            paths.make_output_dir(Path(self._pcap_dir))
+            arguments.append(f"--pcap={self._pcap_dir}")
+        return [*arguments, *self._options, self.program]
+
+    @staticmethod
+    def _finish_starting(switches: Sequence["HulaSwitch"]) -> None:
+        deadline = time.monotonic() + _START_SECONDS
+        failures = []
+        for switch in switches:
+            switch._batch = False
+            try:
+                switch._wait_until_ready(deadline)
+                switch._run_listed_commands()
+            except HulaError as error:
+                failures.append(f"{switch.name} did not start: {error}")
+        if switches:
+            switches[0].run.publish({switch.name: switch._wiring() for switch in switches})
+        if failures:
+            raise HulaError("\n".join(failures))
+
+    def _wait_until_ready(self, deadline: float) -> None:
+        while not self.connected():
+            if failure := self.failure():
+                raise HulaError(failure)
+            if time.monotonic() > deadline:
+                raise HulaError(f"no answer on its control socket after {_START_SECONDS} s")
+            time.sleep(0.005)
+
+    def _run_listed_commands(self) -> None:
+        if not isinstance(self._commands, list):
+            return
+        with Client(self.name) as client:
+            for number, line in enumerate(self._commands, 1):
+                try:
+                    client.run(line)
+                except CommandError as error:
+                    raise HulaError(f"command {number} of its list, `{line}`: {error}") from None
+
+    def _wiring(self) -> list[Port]:
+        ports = []
+        for number, intf in self._port_interfaces():
+            if intf.link:
+                far = intf.link.intf2 if intf.link.intf1 is intf else intf.link.intf1
+                ports.append(Port(number=number, interface=intf.name, peer=far.node.name,
+                                  peer_port=far.node.ports[far],
+                                  host_ip=None if isinstance(far.node, Switch) else far.IP()))
+        return ports

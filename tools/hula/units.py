@@ -1,0 +1,31 @@
+"""Delays and rates, written as in manifests and Mininet's TCLink."""
+
+import math
+import re
+
+from hula.errors import HulaError
+
+_MICROSECONDS = {"us": 1, "ms": 1_000, "s": 1_000_000}
+
+
+def parse_delay(value: object) -> int:
+    """Microseconds in 5, "5", "5ms", "500us" or "0.1s". A bare number is milliseconds; None is 0."""
+    if value is None:
+        return 0
+    match = re.fullmatch(r"(\d{1,9}(?:\.\d*)?|\.\d+) ?(us|ms|s)?", str(value))
+    if not match:
+        raise HulaError(f'{value!r} is not a delay: write milliseconds, or "500us", "5ms" or "0.1s"')
+    return round(float(match[1]) * _MICROSECONDS[match[2] or "ms"])
+
+
+def parse_rate(value: object) -> int:
+    """Bits a second in a number of Mbit/s. None and 0 mean no limit, and give 0."""
+    if value is None:
+        return 0
+    try:
+        bits = float(str(value)) * 1e6
+    except ValueError:
+        bits = math.nan
+    if not (bits == 0 or 1 <= bits < math.inf):
+        raise HulaError(f"{value!r} is not a rate: write a positive number of Mbit/s")
+    return round(bits)
