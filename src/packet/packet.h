@@ -7,6 +7,7 @@
 
 enum {
     PACKET_HEADROOM = 512,           /* what a pipeline may add, as in BMv2 */
+    PACKET_PORT_ROOM = 16,           /* before the headroom, for a back end's own header */
     PACKET_MAX_LENGTH = 65536 + 128, /* a super-frame with its link headers */
 };
 
@@ -17,6 +18,7 @@ enum segmentation { SEGMENT_NONE, SEGMENT_TCP4, SEGMENT_TCP6, SEGMENT_UDP };
 struct offload {
     uint32_t transport_length; /* from the transport header on; 0 when the checksum is complete */
     uint32_t payload_length;   /* of a super-frame: the bytes to share out among its segments */
+    uint16_t network_length;   /* of a super-frame: the IP header, with options or extensions */
     uint16_t checksum_offset;  /* within the transport header */
     uint16_t segment_size;
     uint8_t segmentation; /* enum segmentation */

@@ -1,0 +1,160 @@
+#include "packet/offload.h"
+
+#include <net/ethernet.h>
+#include <netinet/in.h>
+#include <string.h>
+
+#include "hula/bytes.h"
+#include "hula/protocols.h"
+#include "packet/checksum.h"
+
+enum { VLAN_TAG_SIZE = 4, IPV6_SIZE = 40, IPV6_PAYLOAD_LENGTH = 4, IPV6_NEXT_HEADER = 6 };
+enum { TCP_FIN = 0x01, TCP_PSH = 0x08, TCP_CWR = 0x80 };
+
+static size_t transport_start(const struct packet *packet) {
+    return packet->public.length - packet->offload.transport_length;
+}
+
+bool offload_set_partial_checksum(struct packet *packet, size_t start, size_t offset) {
+    if (start + offset + 2 > packet->public.length)
+        return false;
+    packet->offload.transport_length = packet->public.length - (uint32_t)start;
+    packet->offload.checksum_offset = (uint16_t)offset;
+    return true;
+}
+
+/* Where the IP header starts, if `protocol` follows it directly at `transport`; else 0. */
+static size_t find_network_header(const uint8_t *data, size_t transport, unsigned protocol) {
+    size_t network = HULA_ETH_SIZE;
+    while (network + HULA_IPV4_SIZE <= transport && (hula_load16(data + network - 2) == ETH_P_8021Q ||
+                                                     hula_load16(data + network - 2) == ETH_P_8021AD))
+        network += VLAN_TAG_SIZE;
+    if (network + HULA_IPV4_SIZE > transport)
+        return 0;
+
+    const uint8_t *ip = data + network;
+    unsigned type = hula_load16(ip - 2);
+    if (type == ETH_P_IP && ip[0] >> 4 == 4) {
+        size_t end = network + (size_t)(ip[0] & 0xf) * 4;
+        return end == transport && ip[HULA_IPV4_PROTOCOL] == protocol ? network : 0;
+    }
+    if (type != ETH_P_IPV6 || ip[0] >> 4 != 6)
+        return 0;
+    size_t end = network + IPV6_SIZE;
+    unsigned next = ip[IPV6_NEXT_HEADER];
+    while (end + 2 <= transport &&
+           (next == IPPROTO_HOPOPTS || next == IPPROTO_ROUTING || next == IPPROTO_DSTOPTS)) {
+        next = data[end];
+        end += (size_t)(data[end + 1] + 1) * 8;
+    }
+    return end == transport && next == protocol ? network : 0;
+}
+
+bool offload_set_segmentation(struct packet *packet, enum segmentation segmentation, size_t segment_size) {
+    struct offload *offload = &packet->offload;
+    bool is_udp = segmentation == SEGMENT_UDP;
+    size_t least_header = is_udp ? HULA_UDP_SIZE : HULA_TCP_SIZE;
+    if (!segment_size || offload->transport_length < least_header ||
+        offload->checksum_offset != (is_udp ? HULA_UDP_CHECKSUM : HULA_TCP_CHECKSUM))
+        return false;
+
+    const uint8_t *data = packet->public.data;
+    size_t transport = transport_start(packet);
+    size_t network = find_network_header(data, transport, is_udp ? HULA_PROTOCOL_UDP : HULA_PROTOCOL_TCP);
+    size_t header = is_udp ? HULA_UDP_SIZE : (size_t)(data[transport + HULA_TCP_OFFSET] >> 4) * 4;
+    if (!network || header < least_header || header > offload->transport_length)
+        return false;
+
+    size_t payload = offload->transport_length - header;
+    if (payload > segment_size) {
+        offload->segmentation = segmentation;
+        offload->segment_size = (uint16_t)segment_size;
+        offload->payload_length = (uint32_t)payload;
+        offload->network_length = (uint16_t)(transport - network);
+        packet->frames = (uint32_t)((payload + segment_size - 1) / segment_size);
+    }
+    return true;
+}
+
+static void complete_checksum(struct packet *packet) {
+    uint8_t *transport = packet->public.data + transport_start(packet);
+    uint16_t checksum = hula_csum16(transport, packet->offload.transport_length);
+    /* To UDP, 0 means that there is no checksum. */
+    if (checksum == 0 && packet->offload.checksum_offset == HULA_UDP_CHECKSUM)
+        checksum = 0xffff;
+    hula_store16(transport + packet->offload.checksum_offset, checksum);
+    packet->offload = (struct offload){0};
+}
+
+static void fix_network_header(uint8_t *ip, const struct offload *offload, uint32_t index) {
+    uint32_t length = offload->network_length + offload->transport_length;
+    if (ip[0] >> 4 == 6) {
+        hula_store16(ip + IPV6_PAYLOAD_LENGTH, (uint16_t)(length - IPV6_SIZE));
+        return;
+    }
+    hula_store16(ip + HULA_IPV4_LENGTH, (uint16_t)length);
+    hula_store16(ip + HULA_IPV4_ID, (uint16_t)(hula_load16(ip + HULA_IPV4_ID) + index));
+    hula_store16(ip + HULA_IPV4_CHECKSUM, 0);
+    hula_store16(ip + HULA_IPV4_CHECKSUM, hula_csum16(ip, offload->network_length));
+}
+
+static void fix_tcp_header(uint8_t *tcp, const struct packet *whole, uint32_t index) {
+    hula_store32(tcp + HULA_TCP_SEQUENCE,
+                 hula_load32(tcp + HULA_TCP_SEQUENCE) + index * whole->offload.segment_size);
+    if (index > 0)
+        tcp[HULA_TCP_FLAGS] &= (uint8_t)~TCP_CWR;
+    if (index + 1 < whole->frames)
+        tcp[HULA_TCP_FLAGS] &= (uint8_t) ~(TCP_FIN | TCP_PSH);
+}
+
+static struct packet *make_segment(struct packet_pool *pool, const struct packet *whole, uint32_t index) {
+    const struct offload *offload = &whole->offload;
+    uint32_t headers = whole->public.length - offload->payload_length;
+    uint32_t skipped = index * offload->segment_size;
+    uint32_t payload = MIN(offload->segment_size, offload->payload_length - skipped);
+    struct packet *segment = pool_take_like(pool, whole, headers + payload);
+    if (!segment)
+        return NULL;
+    memcpy(segment->public.data, whole->public.data, headers);
+    memcpy(segment->public.data + headers, whole->public.data + headers + skipped, payload);
+    segment->frames = 1;
+    segment->offload.transport_length -= offload->payload_length - payload;
+
+    uint8_t *transport = segment->public.data + transport_start(segment);
+    fix_network_header(transport - offload->network_length, &segment->offload, index);
+    if (offload->segmentation == SEGMENT_UDP)
+        hula_store16(transport + HULA_UDP_LENGTH, (uint16_t)segment->offload.transport_length);
+    else
+        fix_tcp_header(transport, whole, index);
+
+    /* The partial checksum covers the pseudo-header, which holds the length. */
+    uint8_t *checksum = transport + offload->checksum_offset;
+    hula_store16(checksum, checksum_replace(hula_load16(checksum), offload->transport_length,
+                                            segment->offload.transport_length));
+    complete_checksum(segment);
+    return segment;
+}
+
+bool offload_finish(struct packet_pool *pool, struct packet *packet, struct packet_list *frames) {
+    if (packet->frames == 1) {
+        if (offload_is_pending(packet))
+            complete_checksum(packet);
+        packet_list_push(frames, packet);
+        return true;
+    }
+
+    struct packet_list segments = {0};
+    struct packet *segment;
+    while (segments.count < packet->frames && (segment = make_segment(pool, packet, segments.count)))
+        packet_list_push(&segments, segment);
+    bool is_complete = segments.count == packet->frames;
+    while ((segment = packet_list_pop(&segments))) {
+        if (is_complete)
+            packet_list_push(frames, segment);
+        else
+            pool_release(pool, segment);
+    }
+    if (is_complete)
+        pool_release(pool, packet);
+    return is_complete;
+}
