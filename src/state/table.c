@@ -1,0 +1,132 @@
+#include "state/table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+
+/* BMv2's handles: the entry's index, under a byte that counts how often the index has been vacated. */
+enum { INDEX_BITS = 24, INDEX_MASK = (1 << INDEX_BITS) - 1 };
+
+size_t action_arg_words(const struct hula_action *action) {
+    size_t words = 0;
+    for (size_t i = 0; i < action->params_count; i++)
+        words += HULA_WORDS(action->params[i].bits);
+    return words;
+}
+
+static struct classifier *choose_classifier(const struct table *table, struct error *error) {
+    const struct hula_table *spec = table->spec;
+    size_t prefix_fields = 0;
+    size_t bits = 0;
+    for (size_t i = 0; i < spec->keys_count; i++) {
+        prefix_fields += spec->keys[i].match == HULA_LPM;
+        bits += spec->keys[i].bits;
+    }
+    if (prefix_fields == 0)
+        return exact_classifier_create(table->key_words);
+    if (prefix_fields == 1 && bits <= 64)
+        return prefix_classifier_create(spec);
+    error_record(error, NULL, "table %s: a prefix table has one prefix field and at most 64 bits of key",
+                 spec->name);
+    return NULL;
+}
+
+bool table_init(struct table *table, const struct hula_pipeline *pipeline, const struct hula_table *spec,
+                struct error *error) {
+    *table = (struct table){.spec = spec};
+    for (size_t i = 0; i < spec->keys_count; i++)
+        table->key_words += HULA_WORDS(spec->keys[i].bits);
+    for (size_t i = 0; i < spec->actions_count; i++)
+        table->arg_words = MAX(table->arg_words, action_arg_words(&pipeline->actions[spec->actions[i]]));
+    if (spec->default_call.action)
+        table->arg_words = MAX(table->arg_words, action_arg_words(spec->default_call.action));
+    if (table->key_words > TABLE_MAX_KEY_WORDS || table->arg_words > TABLE_MAX_ARG_WORDS)
+        return error_set(error, "table %s: a key takes at most %d words of 64 bits, and arguments %d",
+                         spec->name, TABLE_MAX_KEY_WORDS, TABLE_MAX_ARG_WORDS);
+    table->classifier = choose_classifier(table, error);
+    if (!table->classifier)
+        return false;
+    table->default_args = xcalloc(table->arg_words, sizeof(uint64_t));
+    table_set_default(table, &spec->default_call);
+    return true;
+}
+
+void table_destroy(struct table *table) {
+    struct table_entry *entry;
+    for (uint32_t index = 0; (entry = handles_next(&table->entries, &index)); index++)
+        free(entry);
+    handles_destroy(&table->entries);
+    if (table->classifier)
+        table->classifier->ops->destroy(table->classifier);
+    free(table->default_args);
+}
+
+static struct hula_call copy_call(const struct hula_call *call, uint64_t *args) {
+    size_t words = call->action ? action_arg_words(call->action) : 0;
+    if (words)
+        memmove(args, call->args, words * sizeof *args);
+    return (struct hula_call){call->action, args};
+}
+
+static bool check_room(const struct table *table, const struct table_entry *entry, struct error *error) {
+    const struct table_entry *twin = table->classifier->ops->find(table->classifier, entry);
+    if (twin)
+        return error_set_code(error, "DUPLICATE_ENTRY", "entry %u of %s has the same key", twin->handle,
+                              table->spec->name);
+    size_t size = MIN(table->spec->size, (size_t)INDEX_MASK + 1);
+    if (table_count(table) >= size)
+        return error_set_code(error, "TABLE_FULL", "%s is full: its size is %zu", table->spec->name, size);
+    return true;
+}
+
+struct table_entry *table_add(struct table *table, const struct match *match, const struct hula_call *call,
+                              struct error *error) {
+    size_t words = table->key_words;
+    struct table_entry *entry = xcalloc(1, sizeof *entry + (2 * words + table->arg_words) * sizeof(uint64_t));
+    for (size_t i = 0; i < words; i++) {
+        entry->words[i] = match->value[i] & match->mask[i];
+        entry->words[words + i] = match->mask[i];
+    }
+    if (!check_room(table, entry, error)) {
+        free(entry);
+        return NULL;
+    }
+    table_modify(table, entry, call);
+    uint32_t index = handles_free_index(&table->entries);
+    entry->handle = handles_version(&table->entries, index) << INDEX_BITS | index;
+    handles_put(&table->entries, index, entry);
+    table->classifier->ops->insert(table->classifier, entry);
+    return entry;
+}
+
+void table_modify(struct table *table, struct table_entry *entry, const struct hula_call *call) {
+    entry->call = copy_call(call, entry->words + 2 * table->key_words);
+}
+
+void table_set_default(struct table *table, const struct hula_call *call) {
+    table->default_call = copy_call(call, table->default_args);
+}
+
+void table_delete(struct table *table, struct table_entry *entry) {
+    table->classifier->ops->remove(table->classifier, entry);
+    handles_remove(&table->entries, entry->handle & INDEX_MASK);
+    free(entry);
+}
+
+struct table_entry *table_get(const struct table *table, uint32_t handle, struct error *error) {
+    struct table_entry *entry = handles_get(&table->entries, handle & INDEX_MASK);
+    if (!entry)
+        error_record(error, "INVALID_HANDLE", "%s has no entry %u", table->spec->name, handle);
+    else if (entry->handle != handle)
+        error_record(error, "EXPIRED_HANDLE", "entry %u of %s is gone; entry %u has its place", handle,
+                     table->spec->name, entry->handle);
+    else
+        return entry;
+    return NULL;
+}
+
+struct table_entry *table_next(const struct table *table, const struct table_entry *previous) {
+    uint32_t index = previous ? (previous->handle & INDEX_MASK) + 1 : 0;
+    return handles_next(&table->entries, &index);
+}
