@@ -26,13 +26,15 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
 pkg_check_modules(XXHASH REQUIRED libxxhash)
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
+pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
 find_library(JUDY_LIBRARY Judy REQUIRED)
 
 file(GLOB core_sources CONFIGURE_DEPENDS src/*/*.c)
 list(FILTER core_sources EXCLUDE REGEX "/src/bin/[^/]*$")
 add_library(hula_core STATIC ${core_sources})
 target_include_directories(hula_core PUBLIC include PRIVATE src ${XXHASH_INCLUDE_DIRS})
-target_link_libraries(hula_core PRIVATE Threads::Threads PkgConfig::PCAP PkgConfig::ZLIB ${JUDY_LIBRARY})
+target_link_libraries(hula_core PRIVATE Threads::Threads PkgConfig::PCAP PkgConfig::ZLIB PkgConfig::MNL
+                      ${JUDY_LIBRARY})
 
 add_subdirectory(pipelines)
 

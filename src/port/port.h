@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "packet/packet.h"
 #include "packet/pool.h"
+#include "port/link.h"
 
 enum { PORT_BATCH = 64, PORT_NAME_SIZE = 256 };
 
@@ -47,8 +48,8 @@ struct port_ops {
     /* Optional. Adds the losses that receive() learns of only with a later frame. */
     void (*collect_losses)(struct port *port, struct port_losses *losses);
 
-    /* Optional. Clears a pending error and rereads the link's state, after an error or a link change. */
-    void (*refresh)(struct port *port);
+    /* Optional. Takes in news of the interface with its name, which may be a new one. */
+    void (*set_link)(struct port *port, const struct link_state *link);
 
     void (*close)(struct port *port);
 };

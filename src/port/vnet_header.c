@@ -1,0 +1,45 @@
+#include "port/vnet_header.h"
+
+#include <string.h>
+
+#include "packet/offload.h"
+
+enum { GSO_UDP_L4 = 5 }; /* in the kernel's headers from 6.2 */
+
+static const uint8_t gso_types[] = {
+    [SEGMENT_NONE] = VIRTIO_NET_HDR_GSO_NONE,
+    [SEGMENT_TCP4] = VIRTIO_NET_HDR_GSO_TCPV4,
+    [SEGMENT_TCP6] = VIRTIO_NET_HDR_GSO_TCPV6,
+    [SEGMENT_UDP] = GSO_UDP_L4,
+};
+
+bool vnet_header_read(const uint8_t *bytes, struct packet *packet, size_t added) {
+    struct virtio_net_hdr header;
+    memcpy(&header, bytes, sizeof header);
+    if ((header.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) &&
+        !offload_set_partial_checksum(packet, header.csum_start + added, header.csum_offset))
+        return false;
+    if (header.gso_type == VIRTIO_NET_HDR_GSO_NONE)
+        return true;
+    packet->offload.has_ecn = header.gso_type & VIRTIO_NET_HDR_GSO_ECN;
+    for (enum segmentation kind = SEGMENT_TCP4; kind <= SEGMENT_UDP; kind++)
+        if (gso_types[kind] == (header.gso_type & ~VIRTIO_NET_HDR_GSO_ECN))
+            return offload_set_segmentation(packet, kind, header.gso_size);
+    return false;
+}
+
+void vnet_header_write(uint8_t *bytes, const struct packet *packet) {
+    const struct offload *offload = &packet->offload;
+    struct virtio_net_hdr header = {0};
+    if (offload_is_pending(packet)) {
+        header.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM;
+        header.csum_start = (uint16_t)(packet->public.length - offload->transport_length);
+        header.csum_offset = offload->checksum_offset;
+    }
+    if (offload->segmentation != SEGMENT_NONE) {
+        header.gso_type = gso_types[offload->segmentation] | (offload->has_ecn ? VIRTIO_NET_HDR_GSO_ECN : 0);
+        header.gso_size = offload->segment_size;
+        header.hdr_len = (uint16_t)(packet->public.length - offload->payload_length);
+    }
+    memcpy(bytes, &header, sizeof header);
+}

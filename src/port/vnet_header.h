@@ -1,0 +1,17 @@
+/* The virtio header, in which a packet socket passes a frame's pending offloads both ways. */
+#ifndef PORT_VNET_HEADER_H
+#define PORT_VNET_HEADER_H
+
+#include <linux/virtio_net.h>
+
+#include "packet/packet.h"
+
+enum { VNET_HEADER_SIZE = sizeof(struct virtio_net_hdr) };
+
+/* `added` is how many bytes of link header the packet has gained since the kernel wrote the header. False
+ * for offloads that the switch cannot finish itself. */
+bool vnet_header_read(const uint8_t *bytes, struct packet *packet, size_t added);
+
+void vnet_header_write(uint8_t *bytes, const struct packet *packet);
+
+#endif
