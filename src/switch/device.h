@@ -21,4 +21,11 @@ struct device *device_create(struct hula_switch *owner, const struct hula_pipeli
                              struct error *error);
 void device_destroy(struct device *device);
 
+/* Tells one step of observe/trace.h, if anything listens: `TRACE(trace_drop, packet, reason)`. */
+#define TRACE(step, packet, ...)                                                                             \
+    do {                                                                                                     \
+        if (UNLIKELY((packet)->traced))                                                                      \
+            step(&(packet)->device->tracer, (packet), ##__VA_ARGS__);                                        \
+    } while (0)
+
 #endif

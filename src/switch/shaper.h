@@ -11,10 +11,10 @@ struct shaper {
     uint64_t remainder; /* of a nanosecond, in parts of `rate` */
 };
 
-static inline void shaper_set_rate(struct shaper *shaper, uint64_t rate, uint64_t now) {
+static inline void shaper_set_rate(struct shaper *shaper, uint64_t rate) {
     /* What the last frame owes at the old rate is forgiven, or leaving a very low rate would take long. */
     if (rate != shaper->rate)
-        *shaper = (struct shaper){.rate = rate, .free_at = rate ? now : 0};
+        *shaper = (struct shaper){.rate = rate};
 }
 
 /* Accounts for a frame of `units` that starts at `start`, which is no earlier than `free_at`. */

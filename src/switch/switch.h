@@ -70,12 +70,14 @@ static inline struct switch_port *switch_find_port(const struct hula_switch *sw,
     return number < SWITCH_MAX_PORTS ? sw->ports[number] : NULL;
 }
 
+struct switch_port *switch_find_port_by_name(const struct hula_switch *sw, const char *name);
+
 /* Frames already queued stay, also past a smaller depth. */
 void switch_configure_port(struct hula_switch *sw, struct switch_port *port,
                            const struct port_settings *settings);
 
-/* Rereads the port's link state, and logs a change. */
-void switch_refresh_port(struct hula_switch *sw, struct switch_port *port);
+/* Tells the port what has become of its interface, and logs a change. */
+void switch_set_link(struct hula_switch *sw, struct switch_port *port, const struct link_state *link);
 
 /* Brings the kernel's own drops into the statistics. */
 void switch_collect_losses(struct hula_switch *sw);

@@ -33,7 +33,8 @@ struct switch_port {
     struct packet_list queue;
     struct packet_list delay_line;
     struct packet_list outbox;
-    bool is_blocked; /* the back end has no room for the outbox's first frame */
+    uint64_t resumed_at; /* time lost to the back end or to old settings is not made up for */
+    bool is_blocked;     /* the back end has no room for the outbox's first frame */
 };
 
 /* The frames that wait their turn. Those in the delay line are already on the emulated wire. */

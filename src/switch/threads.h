@@ -1,7 +1,8 @@
 /* The threads that drive a switch in real time.
  *
  * The ingress thread polls the ports and forwards in batches. The egress thread sleeps until a queue that
- * waits on a rate, a delay or the kernel can move. They inherit the caller's signal mask. */
+ * waits on a rate, a delay or the kernel can move. The link thread hears of interfaces that go down,
+ * come back or get a qdisc. They inherit the caller's signal mask. */
 #ifndef SWITCH_THREADS_H
 #define SWITCH_THREADS_H
 

@@ -1,0 +1,152 @@
+#include "switch/egress.h"
+
+#include "packet/offload.h"
+#include "switch/fate.h"
+#include "switch/stages.h"
+
+static void note_depth(struct switch_port *port) {
+    port->stats.peak_depth = MAX(port->stats.peak_depth, switch_port_depth(port));
+}
+
+static void send_outbox(struct hula_switch *sw, struct switch_port *port) {
+    while (port->outbox.head && !port->is_blocked) {
+        struct send_result result = port->backend->ops->send(port->backend, &port->outbox, sw->now);
+        for (size_t i = 0; i < result.sent; i++)
+            fate_sent(sw, port, packet_list_pop(&port->outbox));
+        if (result.status == SEND_FAILED)
+            fate_drop(sw, port, packet_list_pop(&port->outbox), result.drop_reason);
+        port->is_blocked = result.status == SEND_BLOCKED;
+    }
+    note_depth(port);
+}
+
+static void post(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
+    packet_list_push(&port->outbox, packet);
+    /* Behind `tc`, the frames that follow must find out at once that they have to queue. */
+    if (port->outbox.count >= PORT_BATCH || port->backend->is_shaped_beyond)
+        send_outbox(sw, port);
+}
+
+/* Runs egress for a packet whose turn came at `start`. That is the time it is charged and stamped with even
+ * if the thread woke later, so that a late wake-up costs the link nothing. */
+static void depart(struct hula_switch *sw, struct switch_port *port, struct packet *packet, uint64_t start) {
+    packet->public.deq_time = start;
+    packet->public.deq_qdepth = switch_port_depth(port);
+    TRACE(trace_dequeue, packet);
+    shaper_charge(&port->packet_shaper, start, 1);
+    if (!stages_run_egress(packet)) {
+        fate_apply_verdict(sw, port, packet);
+        return;
+    }
+    shaper_charge(&port->bit_shaper, start, (uint64_t)packet->public.length * 8);
+    if (port->settings.delay || port->delay_line.head) {
+        packet->due_time = start + port->settings.delay;
+        packet_list_push(&port->delay_line, packet);
+    } else {
+        post(sw, port, packet);
+    }
+}
+
+/* When the queue's first frame may leave it. */
+static uint64_t next_turn(const struct switch_port *port) {
+    if (!port->queue.head || port->is_blocked)
+        return TIME_NEVER;
+    uint64_t link_free_at = MAX(port->packet_shaper.free_at, port->bit_shaper.free_at);
+    return MAX(MAX(link_free_at, port->resumed_at), port->queue.head->public.enq_time);
+}
+
+static uint64_t next_arrival(const struct switch_port *port) {
+    return port->delay_line.head ? port->delay_line.head->due_time : TIME_NEVER;
+}
+
+static void advance(struct hula_switch *sw, struct switch_port *port) {
+    for (;;) {
+        uint64_t turn = next_turn(port);
+        if (next_arrival(port) <= sw->now)
+            post(sw, port, packet_list_pop(&port->delay_line));
+        else if (turn <= sw->now)
+            depart(sw, port, packet_list_pop(&port->queue), turn);
+        else
+            return;
+    }
+}
+
+static void stamp_enqueue(struct hula_switch *sw, const struct switch_port *port, struct packet *packet) {
+    packet->public.enq_time = sw->now;
+    packet->public.enq_qdepth = switch_port_depth(port);
+    TRACE(trace_enqueue, packet);
+}
+
+static void join_queue(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
+    /* First, or frames whose turn has passed would count against this one. */
+    advance(sw, port);
+    if (switch_port_depth(port) >= port->settings.depth) {
+        fate_drop(sw, port, packet, "queue_full");
+    } else if (pool_is_low(&sw->pool, packet) &&
+               port->queue.count + port->delay_line.count >= QUEUE_DEFAULT_DEPTH) {
+        /* What is left is for the ports that hold little. */
+        fate_drop(sw, port, packet, "no_buffer");
+    } else {
+        stamp_enqueue(sw, port, packet);
+        packet_list_push(&port->queue, packet);
+        advance(sw, port);
+        note_depth(port);
+    }
+}
+
+static bool is_held_back(const struct switch_port *port) {
+    const struct port_settings *settings = &port->settings;
+    return settings->packet_rate || settings->bit_rate || settings->delay || !settings->depth ||
+           port->queue.head || port->delay_line.head || port->is_blocked || port->backend->is_shaped_beyond;
+}
+
+void egress_enqueue(struct hula_switch *sw, struct packet *packet, uint32_t number) {
+    struct switch_port *port = switch_find_port(sw, number);
+    packet->public.egress_port = number;
+    if (!port) {
+        fate_drop(sw, switch_find_port(sw, packet->arrival_port), packet, "no_such_port");
+    } else if (!port->backend->is_up) {
+        fate_drop(sw, port, packet, "port_down");
+    } else if (!is_held_back(port)) {
+        stamp_enqueue(sw, port, packet);
+        depart(sw, port, packet, sw->now);
+    } else if (packet->frames == 1) {
+        join_queue(sw, port, packet);
+    } else {
+        struct packet_list segments = {0};
+        if (!offload_finish(&sw->pool, packet, &segments))
+            fate_drop(sw, port, packet, "no_buffer");
+        while (segments.head)
+            join_queue(sw, port, packet_list_pop(&segments));
+    }
+}
+
+void egress_service(struct hula_switch *sw) {
+    for (size_t i = 0; i < sw->port_count; i++) {
+        struct switch_port *port = sw->port_list[i];
+        if (switch_port_holds_frames(port)) {
+            advance(sw, port);
+            send_outbox(sw, port);
+        }
+    }
+}
+
+void egress_unblock(struct hula_switch *sw, struct switch_port *port) {
+    port->is_blocked = false;
+    port->resumed_at = sw->now;
+    send_outbox(sw, port);
+}
+
+uint64_t egress_next_deadline(const struct hula_switch *sw) {
+    uint64_t deadline = TIME_NEVER;
+    for (size_t i = 0; i < sw->port_count; i++)
+        deadline = MIN(deadline, MIN(next_turn(sw->port_list[i]), next_arrival(sw->port_list[i])));
+    return deadline;
+}
+
+void egress_discard(struct hula_switch *sw, struct switch_port *port, const char *reason) {
+    fate_drop_all(sw, port, &port->outbox, reason);
+    fate_drop_all(sw, port, &port->delay_line, reason);
+    fate_drop_all(sw, port, &port->queue, reason);
+    port->is_blocked = false;
+}

@@ -1,0 +1,57 @@
+#include "switch/fate.h"
+
+static void count_drop(struct hula_switch *sw, struct switch_port *port, const char *reason,
+                       uint64_t frames) {
+    stats_count_drop(&sw->stats, reason, frames);
+    if (port)
+        port->stats.drops += frames;
+}
+
+void fate_drop(struct hula_switch *sw, struct switch_port *port, struct packet *packet, const char *reason) {
+    TRACE(trace_drop, packet, reason);
+    count_drop(sw, port, reason, packet->frames);
+    pool_release(&sw->pool, packet);
+}
+
+void fate_drop_all(struct hula_switch *sw, struct switch_port *port, struct packet_list *packets,
+                   const char *reason) {
+    while (packets->head)
+        fate_drop(sw, port, packet_list_pop(packets), reason);
+}
+
+void fate_apply_verdict(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
+    if (packet->verdict == VERDICT_DROP) {
+        fate_drop(sw, port, packet, packet->drop_reason);
+        return;
+    }
+    TRACE(trace_consume, packet);
+    sw->stats.consumed += packet->frames;
+    pool_release(&sw->pool, packet);
+}
+
+void fate_sent(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
+    TRACE(trace_packet_out, packet);
+    if (UNLIKELY(sw->is_capturing))
+        observer_capture(sw->observer, port->number, DIRECTION_OUT, packet, sw->now);
+    port->stats.tx_frames += packet->frames;
+    port->stats.tx_bytes += packet_wire_bytes(packet);
+    sw->stats.sent += packet->frames;
+    pool_release(&sw->pool, packet);
+}
+
+static void count_loss(struct hula_switch *sw, struct switch_port *port, const char *reason,
+                       uint64_t frames) {
+    if (LIKELY(frames == 0))
+        return;
+    port->stats.rx_frames += frames;
+    sw->stats.received += frames;
+    count_drop(sw, port, reason, frames);
+}
+
+void fate_lost(struct hula_switch *sw, struct switch_port *port, const struct port_losses *losses) {
+    count_loss(sw, port, "kernel_ring_full", losses->kernel_ring_full);
+    count_loss(sw, port, "kernel_buffer_full", losses->kernel_buffer_full);
+    count_loss(sw, port, "too_long", losses->too_long);
+    count_loss(sw, port, "unsupported_offload", losses->unsupported_offload);
+    count_loss(sw, port, "no_buffer", losses->no_buffer);
+}

@@ -1,0 +1,20 @@
+/* The ways in which a packet leaves the switch's books. Each takes the packet. Needs the switch's lock. */
+#ifndef SWITCH_FATE_H
+#define SWITCH_FATE_H
+
+#include "switch/switch.h"
+
+/* `port` is the one to charge, or NULL. */
+void fate_drop(struct hula_switch *sw, struct switch_port *port, struct packet *packet, const char *reason);
+void fate_drop_all(struct hula_switch *sw, struct switch_port *port, struct packet_list *packets,
+                   const char *reason);
+
+/* Carries out the pipeline's hula_drop() or hula_consume(). */
+void fate_apply_verdict(struct hula_switch *sw, struct switch_port *port, struct packet *packet);
+
+void fate_sent(struct hula_switch *sw, struct switch_port *port, struct packet *packet);
+
+/* Counts frames that reached the port but never became packets. */
+void fate_lost(struct hula_switch *sw, struct switch_port *port, const struct port_losses *losses);
+
+#endif

@@ -1,0 +1,15 @@
+/* The first half of a frame's journey: from a port, through the pipeline's ingress, to a queue.
+ *
+ * Needs the switch's lock. Follow a batch with egress_service(), which sends it. */
+#ifndef SWITCH_INGRESS_H
+#define SWITCH_INGRESS_H
+
+#include "switch/switch.h"
+
+/* Takes a packet that arrived on `port`. */
+void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct packet *packet);
+
+/* Takes one batch from each port in turn, so that none starves another. Returns whether anything came. */
+bool ingress_poll_ports(struct hula_switch *sw);
+
+#endif

@@ -1,0 +1,169 @@
+#include "switch/switch.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "switch/egress.h"
+#include "switch/fate.h"
+
+struct hula_switch *switch_create(const struct switch_options *options, struct error *error) {
+    struct hula_switch *sw = xcalloc(1, sizeof *sw);
+    sw->lock = FAIR_LOCK_INITIALIZER;
+    sw->clock = options->clock;
+    sw->device_id = options->device_id;
+    sw->drop_port = options->drop_port;
+    sw->default_settings.depth = QUEUE_DEFAULT_DEPTH;
+    sw->observer = observer_create(&sw->clock, sw->device_id);
+    sw->device = device_create(sw, options->pipeline, error);
+    if (sw->device && pool_init(&sw->pool, error))
+        return sw;
+    switch_destroy(sw);
+    return NULL;
+}
+
+/* The kernel takes tens of milliseconds to close a packet socket, and can wait for many at once. */
+static void *close_backend(void *backend) {
+    ((struct port *)backend)->ops->close(backend);
+    return NULL;
+}
+
+static void close_ports(struct hula_switch *sw) {
+    pthread_t closers[SWITCH_MAX_PORTS];
+    size_t started = 0;
+    for (size_t i = 0; i < sw->port_count; i++) {
+        struct switch_port *port = sw->port_list[i];
+        egress_discard(sw, port, "switch_stopped");
+        if (pthread_create(&closers[started], NULL, close_backend, port->backend) == 0)
+            started++;
+        else
+            close_backend(port->backend);
+        free(port);
+    }
+    while (started)
+        pthread_join(closers[--started], NULL);
+}
+
+void switch_destroy(struct hula_switch *sw) {
+    close_ports(sw);
+    observer_destroy(sw->observer);
+    if (sw->device)
+        device_destroy(sw->device);
+    pool_destroy(&sw->pool);
+    free(sw);
+}
+
+void switch_lock(struct hula_switch *sw) {
+    fair_lock_acquire(&sw->lock);
+    sw->now = clock_now(&sw->clock);
+    sw->is_tracing = observer_is_tracing(sw->observer);
+    sw->is_capturing = observer_is_capturing(sw->observer);
+}
+
+void switch_unlock(struct hula_switch *sw) {
+    observer_end_batch(sw->observer);
+    if (sw->driver)
+        sw->driver->reschedule(sw->driver);
+    fair_lock_release(&sw->lock);
+}
+
+struct switch_port *switch_find_port_by_name(const struct hula_switch *sw, const char *name) {
+    for (size_t i = 0; i < sw->port_count; i++)
+        if (strcmp(sw->port_list[i]->backend->name, name) == 0)
+            return sw->port_list[i];
+    return NULL;
+}
+
+bool switch_check_new_port(const struct hula_switch *sw, uint64_t number, const char *name,
+                           struct error *error) {
+    if (number >= SWITCH_MAX_PORTS)
+        return error_set(error, "port %" PRIu64 " is out of range: ports are 0 to %d", number,
+                         SWITCH_MAX_PORTS - 1);
+    if (number == sw->drop_port)
+        return error_set(error, "port %" PRIu64 " is the drop port; --drop-port chooses another", number);
+    if (sw->ports[number])
+        return error_set(error, "port %" PRIu64 " is given twice, for '%s' and for '%s'", number,
+                         sw->ports[number]->backend->name, name);
+    const struct switch_port *namesake = switch_find_port_by_name(sw, name);
+    if (namesake)
+        return error_set(error, "interface '%s' is given twice, as port %u and as port %" PRIu64, name,
+                         namesake->number, number);
+    return true;
+}
+
+static void list_ports(struct hula_switch *sw) {
+    sw->port_count = 0;
+    for (size_t number = 0; number < SWITCH_MAX_PORTS; number++)
+        if (sw->ports[number])
+            sw->port_list[sw->port_count++] = sw->ports[number];
+    sw->port_list_version++;
+}
+
+bool switch_add_port(struct hula_switch *sw, unsigned number, struct port *backend, struct error *error) {
+    if (!switch_check_new_port(sw, number, backend->name, error) ||
+        !observer_add_port(sw->observer, number, backend->name, error)) {
+        backend->ops->close(backend);
+        return false;
+    }
+    struct switch_port *port = xcalloc(1, sizeof *port);
+    port->number = number;
+    port->backend = backend;
+    switch_configure_port(sw, port, &sw->default_settings);
+    sw->ports[number] = port;
+    list_ports(sw);
+    observer_log(sw->observer, LOG_INFO, "Adding interface %s as port %u", backend->name, number);
+    return true;
+}
+
+static void collect_port_losses(struct hula_switch *sw, struct switch_port *port) {
+    struct port_losses losses = {0};
+    if (port->backend->ops->collect_losses)
+        port->backend->ops->collect_losses(port->backend, &losses);
+    fate_lost(sw, port, &losses);
+}
+
+void switch_remove_port(struct hula_switch *sw, struct switch_port *port) {
+    collect_port_losses(sw, port);
+    egress_discard(sw, port, "port_removed");
+    observer_log(sw->observer, LOG_INFO, "Removing port %u (%s)", port->number, port->backend->name);
+    observer_remove_port(sw->observer, port->number);
+    sw->ports[port->number] = NULL;
+    list_ports(sw);
+    close_backend(port->backend);
+    free(port);
+}
+
+void switch_configure_port(struct hula_switch *sw, struct switch_port *port,
+                           const struct port_settings *settings) {
+    port->settings = *settings;
+    port->resumed_at = sw->now;
+    shaper_set_rate(&port->packet_shaper, settings->packet_rate);
+    shaper_set_rate(&port->bit_shaper, settings->bit_rate);
+}
+
+void switch_set_link(struct hula_switch *sw, struct switch_port *port, const struct link_state *link) {
+    struct port *backend = port->backend;
+    if (!backend->ops->set_link)
+        return;
+    bool was_up = backend->is_up;
+    backend->ops->set_link(backend, link);
+    if (backend->is_up != was_up)
+        observer_log(sw->observer, LOG_INFO, "Port %u (%s) is %s", port->number, backend->name,
+                     backend->is_up ? "up" : "down");
+    if (!backend->is_up)
+        egress_discard(sw, port, "port_down");
+}
+
+void switch_collect_losses(struct hula_switch *sw) {
+    for (size_t i = 0; i < sw->port_count; i++)
+        collect_port_losses(sw, sw->port_list[i]);
+}
+
+uint64_t switch_queued_frames(const struct hula_switch *sw) {
+    uint64_t frames = 0;
+    for (size_t i = 0; i < sw->port_count; i++) {
+        const struct switch_port *port = sw->port_list[i];
+        frames += (uint64_t)port->queue.frames + port->delay_line.frames + port->outbox.frames;
+    }
+    return frames;
+}
