@@ -33,12 +33,14 @@ static void tell(const struct tracer *tracer, const struct packet *packet, enum 
         size_t plain = strcspn(form, "$#");
         line_bytes(&line, form, plain);
         form += plain;
+        // NOLINTBEGIN(clang-analyzer-core.CallAndMessage): it cannot count the marks in a form
         if (*form == '$' && texts)
             line_text(&line, *texts++);
         else if (*form == '#' && numbers)
             line_decimal(&line, *numbers++);
         else
             break;
+        // NOLINTEND(clang-analyzer-core.CallAndMessage)
     }
     log_end(tracer->observer->log, &line);
 }
