@@ -1,0 +1,236 @@
+#include <string.h>
+
+#include "base/util.h"
+#include "state/register.h"
+#include "state/table.h"
+#include "support/unit.h"
+
+enum { MAX_WORDS = 4, MAX_ENTRIES = 200 };
+
+static const struct hula_action actions[] = {
+    {.name = "via", HULA_LIST(params, struct hula_field, {"hop", 32})},
+    {.name = "wide", HULA_LIST(params, struct hula_field, {"address", 128}, {"port", 9})},
+};
+static const struct hula_pipeline pipeline = {HULA_ARRAY(actions, actions)};
+static const unsigned action_ids[] = {0, 1};
+
+#define SPEC(...)                                                                                            \
+    (&(const struct hula_table){.name = "t",                                                                 \
+                                .size = MAX_ENTRIES,                                                         \
+                                HULA_ARRAY(actions, action_ids),                                             \
+                                HULA_LIST(keys, struct hula_key, __VA_ARGS__)})
+#define EXACT(bits)                                                                                          \
+    { "exact", bits, HULA_EXACT }
+#define LPM(bits)                                                                                            \
+    { "prefix", bits, HULA_LPM }
+#define VIA(hop) (&(const struct hula_call){actions, (const uint64_t[]){hop}})
+
+static struct table table;
+static struct error error;
+
+/* The reference: a list, searched from end to end. */
+struct rule {
+    uint64_t value[MAX_WORDS];
+    uint64_t mask[MAX_WORDS];
+    unsigned length;
+    uint32_t handle;
+    uint64_t hop;
+};
+
+static struct rule rules[MAX_ENTRIES];
+static size_t rule_count;
+
+static bool rule_matches(const struct rule *rule, const uint64_t *key) {
+    for (size_t word = 0; word < MAX_WORDS; word++)
+        if ((key[word] ^ rule->value[word]) & rule->mask[word])
+            return false;
+    return true;
+}
+
+static const struct rule *best_rule(const uint64_t *key) {
+    const struct rule *best = NULL;
+    for (const struct rule *rule = rules; rule < rules + rule_count; rule++)
+        if (rule_matches(rule, key) && (!best || rule->length > best->length))
+            best = rule;
+    return best;
+}
+
+/* Values a bit away from all zeroes or all ones, so that rules nest, collide and touch the edges. */
+static struct rule random_rule(uint64_t *seed) {
+    struct rule rule = {.hop = (uint32_t)unit_random(seed)};
+    size_t word = 0;
+    for (const struct hula_key *key = table.spec->keys; word < table.key_words; key++) {
+        for (unsigned done = 0; done < key->bits; done += 64, word++) {
+            unsigned bits = MIN(key->bits - done, 64);
+            unsigned free_bits = key->match == HULA_LPM ? unit_random(seed) % (bits + 1) : 0;
+            uint64_t base = unit_random(seed) % 2 ? 0 : low_bits(bits);
+            bool varies = key->match == HULA_LPM || unit_random(seed) % table.key_words == 0;
+            rule.value[word] = base ^ (uint64_t)varies << unit_random(seed) % bits;
+            rule.mask[word] = low_bits(bits) & ~low_bits(free_bits);
+            rule.length += bits - free_bits;
+        }
+    }
+    return rule;
+}
+
+static void add_random_rule(uint64_t *seed) {
+    struct rule rule = random_rule(seed);
+    bool is_duplicate = false;
+    for (size_t i = 0; i < rule_count; i++)
+        is_duplicate |= rules[i].length == rule.length && rule_matches(&rules[i], rule.value);
+    struct table_entry *entry =
+        table_add(&table, &(struct match){rule.value, rule.mask}, VIA(rule.hop), &error);
+    if (is_duplicate || rule_count == MAX_ENTRIES) {
+        assert_null(entry);
+        if (is_duplicate != (rule_count == MAX_ENTRIES))
+            assert_string_equal(error.code, is_duplicate ? "DUPLICATE_ENTRY" : "TABLE_FULL");
+        return;
+    }
+    assert_non_null(entry);
+    rule.handle = entry->handle;
+    rules[rule_count++] = rule;
+}
+
+static void change_random_rule(uint64_t *seed) {
+    struct rule *rule = &rules[unit_random(seed) % rule_count];
+    struct table_entry *entry = table_get(&table, rule->handle, &error);
+    assert_non_null(entry);
+    if (unit_random(seed) % 4) {
+        table_delete(&table, entry);
+        *rule = rules[--rule_count];
+    } else {
+        table_modify(&table, entry, VIA(++rule->hop));
+    }
+}
+
+static void check_lookup(const uint64_t *key) {
+    const struct rule *rule = best_rule(key);
+    const struct table_entry *entry = table_lookup(&table, key);
+    assert_int_equal(entry != NULL, rule != NULL);
+    if (entry && rule) {
+        assert_int_equal(entry->handle, rule->handle);
+        assert_int_equal(entry->call.args[0], rule->hop);
+    }
+}
+
+static void compare_with_reference(const struct hula_table *spec) {
+    uint64_t seed = 1;
+    rule_count = 0;
+    assert_true(table_init(&table, &pipeline, spec, &error));
+    for (unsigned step = 0; step < 7000; step++) {
+        bool is_filling = step / 1000 % 2 == 0;
+        if (!rule_count || unit_random(&seed) % 10 < (is_filling ? 9 : 2))
+            add_random_rule(&seed);
+        else
+            change_random_rule(&seed);
+        assert_int_equal(table_count(&table), rule_count);
+        for (int i = 0; i < 3; i++) {
+            struct rule probe = random_rule(&seed);
+            check_lookup(probe.value);
+        }
+        if (rule_count)
+            check_lookup(rules[unit_random(&seed) % rule_count].value);
+    }
+    table_destroy(&table);
+}
+
+TEST(exact_tables_agree_with_a_linear_search) {
+    compare_with_reference(SPEC(EXACT(1)));
+    compare_with_reference(SPEC(EXACT(64)));
+    compare_with_reference(SPEC(EXACT(32), EXACT(32)));
+    compare_with_reference(SPEC(EXACT(9), EXACT(128), EXACT(48)));
+}
+
+TEST(prefix_tables_agree_with_a_linear_search) {
+    compare_with_reference(SPEC(LPM(3)));
+    compare_with_reference(SPEC(LPM(32)));
+    compare_with_reference(SPEC(LPM(64)));
+    compare_with_reference(SPEC(EXACT(12), LPM(32)));
+    compare_with_reference(SPEC(EXACT(2), LPM(13), EXACT(49)));
+}
+
+static struct table_entry *add(uint64_t key) {
+    struct table_entry *entry =
+        table_add(&table, &(struct match){&key, (uint64_t[]){0xffff}}, VIA(1), &error);
+    assert_non_null(entry);
+    return entry;
+}
+
+static void expect_refusal(uint32_t handle, const char *code) {
+    assert_null(table_get(&table, handle, &error));
+    assert_string_equal(error.code, code);
+}
+
+TEST(handles_reuse_the_lowest_index_with_a_new_version_as_in_bmv2) {
+    assert_true(table_init(&table, &pipeline, SPEC(EXACT(16)), &error));
+    for (uint32_t i = 0; i < 3; i++)
+        assert_int_equal(add(i)->handle, i);
+    table_delete(&table, table_get(&table, 0, &error));
+    table_delete(&table, table_get(&table, 2, &error));
+    expect_refusal(0, "INVALID_HANDLE");
+    expect_refusal(77, "INVALID_HANDLE");
+    assert_int_equal(add(10)->handle, 16777216);
+    expect_refusal(0, "EXPIRED_HANDLE");
+    add(11);
+    add(12);
+
+    const uint32_t in_order[] = {16777216, 1, 16777218, 3};
+    const struct table_entry *entry = NULL;
+    for (size_t i = 0; i < ARRAY_SIZE(in_order); i++) {
+        entry = table_next(&table, entry);
+        assert_int_equal(entry->handle, in_order[i]);
+    }
+    assert_null(table_next(&table, entry));
+    table_destroy(&table);
+}
+
+TEST(a_handle_still_works_after_its_version_wraps) {
+    assert_true(table_init(&table, &pipeline, SPEC(EXACT(16)), &error));
+    for (int i = 0; i < 600; i++) {
+        struct table_entry *entry = add(1);
+        assert_ptr_equal(table_get(&table, entry->handle, &error), entry);
+        table_delete(&table, entry);
+    }
+    table_destroy(&table);
+}
+
+TEST(arguments_are_copied_and_may_grow) {
+    const uint64_t expected[] = {1, 2, 3};
+    uint64_t args[] = {1, 2, 3};
+    assert_true(table_init(&table, &pipeline, SPEC(EXACT(16)), &error));
+    assert_null(table.default_call.action);
+    struct table_entry *entry = add(1);
+    table_modify(&table, entry, &(struct hula_call){&actions[1], args});
+    table_set_default(&table, &(struct hula_call){&actions[1], args});
+    memset(args, 0, sizeof args);
+    assert_ptr_equal(entry->call.action, &actions[1]);
+    assert_memory_equal(entry->call.args, expected, sizeof expected);
+    assert_memory_equal(table.default_call.args, expected, sizeof expected);
+    table_destroy(&table);
+}
+
+TEST(registers_of_every_width_truncate_and_reset) {
+    for (unsigned bits = 1; bits <= 64; bits++) {
+        struct register_array array;
+        const struct hula_register spec = {"r", bits, 3};
+        assert_true(register_init(&array, &spec, &error));
+        register_write(&array, 2, UINT64_MAX);
+        assert_int_equal(register_read(&array, 2), UINT64_MAX >> (64 - bits));
+        assert_int_equal(register_read(&array, 1), 0);
+        register_reset(&array);
+        assert_int_equal(register_read(&array, 2), 0);
+        register_destroy(&array);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(exact_tables_agree_with_a_linear_search),
+        cmocka_unit_test(prefix_tables_agree_with_a_linear_search),
+        cmocka_unit_test(handles_reuse_the_lowest_index_with_a_new_version_as_in_bmv2),
+        cmocka_unit_test(a_handle_still_works_after_its_version_wraps),
+        cmocka_unit_test(arguments_are_copied_and_may_grow),
+        cmocka_unit_test(registers_of_every_width_truncate_and_reset),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
