@@ -1,0 +1,22 @@
+/* The command line of hula_cli, and the way to the switch that it names. Threads: as control/flags.h. */
+#ifndef CONTROL_CLIENT_OPTIONS_H
+#define CONTROL_CLIENT_OPTIONS_H
+
+#include <stdint.h>
+
+#include "control/flags.h"
+
+/* At most one is set. Strings point into argv. */
+struct client_options {
+    const char *switch_name;
+    const char *control_path;
+    uint64_t tcp_port;
+};
+
+enum flags_outcome client_options_parse(struct client_options *options, int argc, char *const *argv,
+                                        struct error *error);
+
+/* Returns the connected socket, or -1. */
+int client_options_connect(const struct client_options *options, struct error *error);
+
+#endif

@@ -1,0 +1,80 @@
+/* The command that opens the books. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "control/families.h"
+
+static const char *const headings[] = {"port",     "rx_frames", "rx_bytes", "tx_frames",
+                                       "tx_bytes", "queue",     "peak",     "drops"};
+
+enum { COLUMNS = ARRAY_SIZE(headings) };
+
+struct row {
+    uint64_t cells[COLUMNS];
+};
+
+static struct row row_of(const struct switch_port *port) {
+    const struct port_stats *stats = &port->stats;
+    return (struct row){{port->number, stats->rx_frames, stats->rx_bytes, stats->tx_frames, stats->tx_bytes,
+                         switch_port_depth(port), stats->peak_depth, stats->drops}};
+}
+
+static int column_width(const struct hula_switch *sw, size_t column) {
+    uint64_t largest = 0;
+    for (size_t i = 0; i < sw->port_count; i++)
+        largest = MAX(largest, row_of(sw->port_list[i]).cells[column]);
+    int digits = snprintf(NULL, 0, "%" PRIu64, largest);
+    return MAX(digits, (int)strlen(headings[column]));
+}
+
+static char after_column(size_t column) {
+    return column + 1 < COLUMNS ? ' ' : '\n';
+}
+
+static void show_port_table(struct text *reply, const struct hula_switch *sw) {
+    int widths[COLUMNS];
+    for (size_t column = 0; column < COLUMNS; column++) {
+        widths[column] = column_width(sw, column);
+        text_printf(reply, "%*s%c", widths[column], headings[column], after_column(column));
+    }
+    for (size_t i = 0; i < sw->port_count; i++) {
+        struct row row = row_of(sw->port_list[i]);
+        for (size_t column = 0; column < COLUMNS; column++)
+            text_printf(reply, "%*" PRIu64 "%c", widths[column], row.cells[column], after_column(column));
+    }
+}
+
+static void show_unless_zero(struct text *reply, const char *kind, const char *name, uint64_t count) {
+    if (count)
+        text_printf(reply, "%s %s %" PRIu64 "\n", kind, name, count);
+}
+
+static bool show_stats(struct command_context *context) {
+    struct hula_switch *sw = context->sw;
+    const struct stats *stats = &sw->stats;
+    switch_collect_losses(sw);
+    show_port_table(context->reply, sw);
+    text_printf(context->reply,
+                "frames: received %" PRIu64 ", copied %" PRIu64 ", sent %" PRIu64 ", queued %" PRIu64
+                ", consumed %" PRIu64 ", dropped %" PRIu64 "\n",
+                stats->received, stats->copied, stats->sent, switch_queued_frames(sw), stats->consumed,
+                stats->dropped);
+    for (size_t i = 0; i < stats->drops_count; i++)
+        show_unless_zero(context->reply, "drop", stats->drops[i].reason, stats->drops[i].frames);
+
+    struct observer_skips skips = observer_skips(sw->observer);
+    show_unless_zero(context->reply, "skipped", "log_lines", skips.log_lines);
+    show_unless_zero(context->reply, "skipped", "captured_frames", skips.captured_frames);
+    return true;
+}
+
+static const struct command commands[] = {
+    {.name = "show_stats",
+     .syntax = "",
+     .help = "Show each port's traffic and queue, and the drops by reason.\n"
+             "The frames always add up: received + copied = sent + queued + consumed + dropped.",
+     .run = show_stats},
+};
+
+const struct command_family stats_commands = {.title = "Statistics", HULA_ARRAY(commands, commands)};

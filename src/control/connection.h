@@ -1,0 +1,21 @@
+/* The server's side of one client: its lines in and its replies out. No call blocks.
+ *
+ * Memory is bounded: nothing more is read or run while replies wait to be sent. Not thread-safe. */
+#ifndef CONTROL_CONNECTION_H
+#define CONTROL_CONNECTION_H
+
+#include "switch/switch.h"
+
+struct connection;
+
+/* Takes `fd`, a non-blocking stream socket. */
+struct connection *connection_create(struct hula_switch *sw, int fd);
+void connection_destroy(struct connection *connection);
+
+/* The poll() events that it waits for; none if it can go on at once. */
+short connection_awaits(const struct connection *connection);
+
+/* Does one short turn of work, taking the switch's lock for the commands alone. False when it is over. */
+bool connection_advance(struct connection *connection);
+
+#endif

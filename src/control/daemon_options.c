@@ -1,0 +1,127 @@
+#include "control/daemon_options.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/values.h"
+#include "switch/switch.h"
+
+/* Defines a row's setter, in which `options`, `value` and `error` are in scope. */
+#define SETTER(name) FLAG_SETTER(name, struct daemon_options)
+
+SETTER(add_interface) {
+    const char *at = strchr(value, '@');
+    if (!at || !at[1])
+        return error_set(error, "'%s' is not PORT@IFACE, such as 1@eth0", value);
+    struct interface_option *interface = &options->interfaces[options->interface_count++];
+    char *number = xasprintf("%.*s", (int)(at - value), value);
+    bool ok = value_parse_number(number, 0, SWITCH_MAX_PORTS - 1, &interface->port, error);
+    free(number);
+    interface->name = at + 1;
+    return ok || error_prefix(error, "the port in %s", value);
+}
+
+SETTER(add_command_file) {
+    options->command_files[options->command_file_count++] = value;
+    return true;
+}
+
+SETTER(set_capture_directory) {
+    /* As in BMv2, an empty name turns captures off. */
+    options->capture_directory = !value ? "." : *value ? value : NULL;
+    return true;
+}
+
+SETTER(set_log_console) {
+    options->logs_to_console = true;
+    return true;
+}
+
+SETTER(set_log_file) {
+    options->log.path = value;
+    return true;
+}
+
+SETTER(set_log_level) {
+    return log_level_parse(value, &options->log.level, error);
+}
+
+SETTER(set_log_flush) {
+    options->log.flush = true;
+    return true;
+}
+
+SETTER(set_device_id) {
+    return value_parse_number(value, 0, UINT64_MAX, &options->device_id, error);
+}
+
+SETTER(set_drop_port) {
+    return value_parse_number(value, 0, UINT32_MAX, &options->drop_port, error);
+}
+
+SETTER(set_control_path) {
+    options->control_path = value;
+    return true;
+}
+
+SETTER(set_tcp_port) {
+    return value_parse_number(value, 1, UINT16_MAX, &options->tcp_port, error);
+}
+
+SETTER(set_list_pipelines) {
+    options->lists_pipelines = true;
+    return true;
+}
+
+static void set_program(void *options, const char *word) {
+    ((struct daemon_options *)options)->program = word;
+}
+
+static const struct flag flags[] = {
+    {"interface", 'i', "PORT@IFACE", "attach a network interface as this port; may repeat", add_interface},
+    {"commands", 0, "FILE", "run these commands before forwarding starts; may repeat", add_command_file},
+    {"pcap", 0, "[DIR]", "capture to DIR/IFACE_in.pcap and _out.pcap (default: .)", set_capture_directory},
+    {"log-console", 0, NULL, "log to standard output", set_log_console},
+    {"log-file", 0, "FILE", "log to FILE, with .txt added unless it ends in .txt or .log", set_log_file},
+    {"log-level", 'L', "LEVEL", "trace (the default), debug, info, warn, error or off", set_log_level},
+    {"log-flush", 0, NULL, "write log lines out at once", set_log_flush},
+    {"device-id", 0, "ID", "the number of this switch (default: 0)", set_device_id},
+    {"drop-port", 0, "PORT", "the egress_spec that drops a frame (default: 511)", set_drop_port},
+    {"control", 0, "PATH", "the control socket (default: device-ID.sock in the run directory)",
+     set_control_path},
+    {"thrift-port", 0, "PORT", "also take hula_cli's commands on 127.0.0.1:PORT", set_tcp_port},
+    {"list-pipelines", 0, NULL, "list the compiled-in pipelines", set_list_pipelines},
+};
+
+static const struct program program = {
+    .name = "hula_switch",
+    .usage = "[-i PORT@IFACE]... [OPTION]... PROGRAM\n"
+             "A software switch. PROGRAM is the name of a compiled-in pipeline.",
+    HULA_ARRAY(flags, flags),
+    .set_operand = set_program,
+};
+
+static bool check_together(const struct daemon_options *options, struct error *error) {
+    if (options->logs_to_console && options->log.path)
+        return error_set(error, "--log-console and --log-file exclude each other");
+    if (!options->program && !options->lists_pipelines)
+        return error_set(error, "no PROGRAM was given; --list-pipelines lists them, and --help the options");
+    return true;
+}
+
+enum flags_outcome daemon_options_parse(struct daemon_options *options, int argc, char *const *argv,
+                                        struct error *error) {
+    *options = (struct daemon_options){
+        .interfaces = xcalloc((size_t)argc, sizeof *options->interfaces),
+        .command_files = xcalloc((size_t)argc, sizeof *options->command_files),
+        .log.level = LOG_TRACE,
+        .drop_port = SWITCH_DEFAULT_DROP_PORT,
+    };
+    enum flags_outcome outcome = flags_parse(&program, argc, argv, options, error);
+    return outcome == FLAGS_PROCEED && !check_together(options, error) ? FLAGS_FAILED : outcome;
+}
+
+void daemon_options_destroy(struct daemon_options *options) {
+    free(options->interfaces);
+    free(options->command_files);
+}

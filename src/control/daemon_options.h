@@ -1,0 +1,35 @@
+/* The command line of hula_switch. Threads: as control/flags.h. */
+#ifndef CONTROL_DAEMON_OPTIONS_H
+#define CONTROL_DAEMON_OPTIONS_H
+
+#include "control/flags.h"
+#include "observe/observer.h"
+
+struct interface_option {
+    uint64_t port;
+    const char *name;
+};
+
+/* Strings point into argv, and are NULL when not given. */
+struct daemon_options {
+    const char *program;
+    struct interface_option *interfaces;
+    size_t interface_count;
+    const char **command_files;
+    size_t command_file_count;
+    const char *capture_directory;
+    bool logs_to_console;
+    struct log_options log;
+    uint64_t device_id;
+    uint64_t drop_port;
+    const char *control_path;
+    uint64_t tcp_port; /* 0 for none */
+    bool lists_pipelines;
+};
+
+/* Destroy the options whatever the outcome. */
+enum flags_outcome daemon_options_parse(struct daemon_options *options, int argc, char *const *argv,
+                                        struct error *error);
+void daemon_options_destroy(struct daemon_options *options);
+
+#endif

@@ -1,0 +1,21 @@
+/* The families of commands, in the order that `help` lists them. Each is defined in its commands_*.c. */
+#ifndef CONTROL_FAMILIES_H
+#define CONTROL_FAMILIES_H
+
+#include "control/command.h"
+
+/* clang-format off */
+#define COMMAND_FAMILIES(FAMILY) \
+    FAMILY(table_commands) \
+    FAMILY(table_listing_commands) \
+    FAMILY(register_commands) \
+    FAMILY(port_commands) \
+    FAMILY(stats_commands) \
+    FAMILY(help_commands)
+/* clang-format on */
+
+#define DECLARE_FAMILY(name) extern const struct command_family name;
+COMMAND_FAMILIES(DECLARE_FAMILY)
+#undef DECLARE_FAMILY
+
+#endif

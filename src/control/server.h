@@ -1,0 +1,23 @@
+/* Serves control/protocol.h to many clients, in turns, from the one thread that calls it. */
+#ifndef CONTROL_SERVER_H
+#define CONTROL_SERVER_H
+
+#include "switch/switch.h"
+
+enum { SERVER_MAX_CLIENTS = 256 };
+
+struct server;
+
+/* Checks that the path and the loopback port (0 for none) are free, but does not listen. Call it before
+ * anything that would disturb another switch which holds them, such as opening that one's log. */
+struct server *server_create(const char *path, uint16_t tcp_port, struct error *error);
+
+bool server_listen(struct server *server, struct error *error);
+
+/* Serves until `stop_fd` is readable, and then hangs up on the clients. */
+bool server_run(struct server *server, struct hula_switch *sw, int stop_fd, struct error *error);
+
+/* Removes the socket. */
+void server_destroy(struct server *server);
+
+#endif

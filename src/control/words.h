@@ -1,0 +1,24 @@
+/* Splits a command line into words. Not thread-safe.
+ *
+ * White space parts words, and `=>` is always a word of its own. A comment runs to the end of the line from
+ * a `#`, or from a `//` that starts a word. */
+#ifndef CONTROL_WORDS_H
+#define CONTROL_WORDS_H
+
+#include "base/text.h"
+
+#define WORD_ARROW "=>"
+
+/* All zeroes is ready for use. */
+struct words {
+    const char **items; /* valid until the next split */
+    size_t count;
+    size_t capacity;
+    struct text storage;
+};
+
+/* Fails if the line is not text. */
+bool words_split(struct words *words, const char *line, size_t length, struct error *error);
+void words_destroy(struct words *words);
+
+#endif
