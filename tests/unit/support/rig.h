@@ -1,0 +1,48 @@
+/* A switch on a virtual clock, with ports in memory, so that tests of queues and timeouts are exact. */
+#ifndef SUPPORT_RIG_H
+#define SUPPORT_RIG_H
+
+#include "switch/switch.h"
+
+enum { RIG_PORTS = 4, RIG_MAX_SENT = 1024, RIG_KEPT_BYTES = 128 };
+
+struct sent_frame {
+    uint64_t time;
+    uint32_t length;
+    uint32_t frames;
+    uint8_t data[RIG_KEPT_BYTES];
+};
+
+struct rig_port {
+    struct port port;
+    size_t room; /* how many more packets it takes before it blocks */
+    size_t count;
+    struct sent_frame sent[RIG_MAX_SENT];
+};
+
+struct rig {
+    struct hula_switch *sw;
+    struct rig_port *ports[RIG_PORTS + 1]; /* by number, from 1 */
+};
+
+struct rig rig_create(const struct hula_pipeline *pipeline);
+
+/* Also checks that the books balance and that no buffer has leaked. */
+void rig_destroy(struct rig *rig);
+
+/* A packet with these bytes, not yet in the switch. */
+struct packet *rig_packet(struct rig *rig, const uint8_t *frame, size_t length);
+
+/* A batch of one frame arrives now. */
+void rig_receive_packet(struct rig *rig, unsigned port, struct packet *packet);
+void rig_receive(struct rig *rig, unsigned port, const uint8_t *frame, size_t length);
+
+/* Moves the clock on, stopping at each deadline as the egress thread would. */
+void rig_run_until(struct rig *rig, uint64_t time);
+
+/* Lets a blocked port take `room` more packets. */
+void rig_make_room(struct rig *rig, unsigned port, size_t room);
+
+void rig_configure(struct rig *rig, unsigned port, struct port_settings settings);
+
+#endif
