@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from mininet.node import Host
 
-from hula.node import RunNode, run_silent
+from hula.node import RunNode
 
 
 class Attachment(NamedTuple):
@@ -25,15 +25,18 @@ class HulaHost(RunNode, Host):
                **params: Any) -> Any:
         """Address each interface from `attachments`, and know `neighbours` on those subnets without ARP."""
         if not attachments:
+            self.apply_ip()
             return super().config(**params)
-        run_silent(self, "ip link set lo up")
+        self.ip("link set lo up")
         for intf, own in zip(self.intfList(), attachments):
-            intf.setIP(own.address)
+            self.ip(f"address replace {own.address} broadcast + dev {intf}")
+            intf.ip, intf.prefixLen = own.address.split("/")
             known = {other.address.partition("/")[0]: other.mac
                      for other in neighbours if other.gateway == own.gateway and other != own}
             # The tutorial's gateway has the host's own MAC, and recorded frames count on it.
             known[own.gateway] = own.mac
             for address, mac in known.items():
-                run_silent(self, f"ip neighbour replace {address} lladdr {mac} dev {intf} nud permanent")
-        run_silent(self, f"ip route replace default via {attachments[0].gateway}")
+                self.ip(f"neighbour replace {address} lladdr {mac} dev {intf} nud permanent")
+        self.ip(f"route replace default via {attachments[0].gateway}")
+        self.apply_ip()
         return {}

@@ -5,18 +5,22 @@ from typing import Any
 from mininet.link import Intf, Link
 
 from hula.errors import HulaError
-from hula.node import RunNode, run_silent
+from hula.node import RunNode
 from hula.units import parse_delay, parse_rate
 
 _FRAME_BYTES = 1514
 _HOST_QUEUE_FRAMES = 64
 
 
-class _BornWithMac(Intf):
-    """Skips the three commands with which Mininet sets the MAC that the interface already has."""
+class _QuickIntf(Intf):
+    """Spares Mininet's four commands: the MAC is set already, and the node brings its links up together."""
 
     def config(self, **params: Any) -> Any:
-        return super().config(**{**params, "mac": None})
+        params["mac"] = None
+        if isinstance(self.node, RunNode):
+            self.node.ip(f"link set {self} up")
+            params["up"] = None
+        return super().config(**params)
 
 
 class HulaLink(Link):
@@ -29,7 +33,7 @@ class HulaLink(Link):
         self._shaping_ends = sum(map(_shapes, (node1, node2)))
         if not self._shaping_ends:
             raise HulaError(f"the link from {node1} to {node2} needs a HulaSwitch at one end")
-        super().__init__(node1, node2, **{"cls1": _BornWithMac, "cls2": _BornWithMac, **params})
+        super().__init__(node1, node2, **{"cls1": _QuickIntf, "cls2": _QuickIntf, **params})
         for intf in (self.intf1, self.intf2):
             if self.bits_per_second and not _shapes(intf.node):
                 self._limit_with_tc(intf)
@@ -46,8 +50,10 @@ class HulaLink(Link):
 
     def _limit_with_tc(self, intf: Any) -> None:
         burst = max(2 * _FRAME_BYTES, self.bits_per_second // 8 // 1000)
-        run_silent(intf.node, f"tc qdisc replace dev {intf} root tbf rate {self.bits_per_second}bit "
-                              f"burst {burst} limit {burst + _HOST_QUEUE_FRAMES * _FRAME_BYTES}")
+        output = intf.cmd(f"tc qdisc replace dev {intf} root tbf rate {self.bits_per_second}bit "
+                          f"burst {burst} limit {burst + _HOST_QUEUE_FRAMES * _FRAME_BYTES}").strip()
+        if output:
+            raise HulaError(f"tc cannot limit the rate of {intf}: {output}")
 
     @classmethod
     def makeIntfPair(cls, name1: str, name2: str, mac1: str | None = None, mac2: str | None = None,

@@ -1,5 +1,6 @@
 """What hosts and switches share: they belong to the run, and their interfaces are silent."""
 
+import subprocess
 from typing import Any
 
 from mininet.node import Node
@@ -14,6 +15,8 @@ class RunNode(Node):
     def __init__(self, name: str, **params: Any) -> None:
         self.run = Run.acquire()
         self._holds_run = True
+        self._ip_commands: list[str] = []
+        self._configured = False
         super().__init__(name, **params)
 
     def _popen(self, cmd: list[str], **params: Any) -> Any:
@@ -26,14 +29,22 @@ class RunNode(Node):
         if intf.link:
             self.cmd(f"echo 1 2>/dev/null >/proc/sys/net/ipv6/conf/{intf}/disable_ipv6")
 
+    def ip(self, command: str) -> None:
+        """Run an `ip` command. Until apply_ip they are gathered, as a process for each slows the start."""
+        self._ip_commands.append(command)
+        if self._configured:
+            self.apply_ip()
+
+    def apply_ip(self) -> None:
+        commands, self._ip_commands, self._configured = self._ip_commands, [], True
+        if commands:
+            with self.popen(["ip", "-batch", "-"], stdin=subprocess.PIPE, text=True) as process:
+                _, errors = process.communicate("\n".join(commands) + "\n")
+            if process.returncode != 0:
+                raise HulaError(f"cannot set up the interfaces of {self}: {' '.join(errors.split())}")
+
     def terminate(self) -> None:
         super().terminate()
         if self._holds_run:
             self._holds_run = False
             self.run.release()
-
-
-def run_silent(node: Any, command: str) -> None:
-    """Run, on any Mininet node, a command that prints only when it fails."""
-    if output := node.cmd(command).strip():
-        raise HulaError(f"{node}: `{command}` failed: {output}")

@@ -12,7 +12,7 @@ from hula import paths
 from hula.client import Client, CommandError
 from hula.errors import HulaError
 from hula.link import HulaLink
-from hula.node import RunNode, run_silent
+from hula.node import RunNode
 from hula.run import Port
 
 _START_SECONDS = 60
@@ -55,6 +55,7 @@ class HulaSwitch(RunNode, Switch):
             raise HulaError(f"{self.name} did not start: another switch answers at "
                             f"{paths.control_socket(self.name)}")
         self._adopt_plain_links()
+        self.apply_ip()
         arguments = self._arguments()
         with open(self._stderr, "wb") as stderr:
             self._process = self.popen(arguments, stdin=subprocess.DEVNULL, stdout=stderr, stderr=stderr)
@@ -111,7 +112,7 @@ class HulaSwitch(RunNode, Switch):
         """Mark links of Mininet's own classes as the run's, so that a killed script's are removed too."""
         for _, intf in self._port_interfaces():
             if intf.link and not isinstance(intf.link, HulaLink):
-                run_silent(self, f"ip link set {intf} group {self.run.id}")
+                self.ip(f"link set {intf} group {self.run.id}")
 
     def _arguments(self) -> list[str]:
         arguments = [str(paths.executable("hula_switch")), "--control", str(paths.control_socket(self.name)),
@@ -133,7 +134,7 @@ class HulaSwitch(RunNode, Switch):
             arguments += ["--log-file", f"{self._log_dir}/{self.name}.log", "--log-flush"]
         if self._pcap_dir:
             paths.make_output_dir(Path(self._pcap_dir))
-            arguments.append(f"--pcap={self._pcap_dir}")
+            arguments += ["--pcap", str(Path(self._pcap_dir).absolute())]
         return [*arguments, *self._options, self.program]
 
     @staticmethod
