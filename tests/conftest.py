@@ -1,0 +1,22 @@
+"""Keeps every test away from the machine's own interfaces and switches."""
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from hula_testbed.namespace import isolate_process
+
+pytest.register_assert_rewrite("support")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def run_dir():
+    """Moves pytest into network and mount namespaces of its own, and gives its private HULA_RUN_DIR."""
+    if os.geteuid() != 0:
+        pytest.exit("these tests make network namespaces, which needs root: use ./test.sh", returncode=2)
+    isolate_process()
+    # Not under tmp_path, which can be too long for the name of a Unix socket.
+    with tempfile.TemporaryDirectory(prefix="hula-") as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HULA_RUN_DIR", folder)
+        yield Path(folder)

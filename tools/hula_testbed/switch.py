@@ -1,0 +1,91 @@
+"""One hula_switch process and its control socket."""
+import os
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Collection, Iterable
+
+from hula.client import Client
+from hula.errors import HulaError
+
+from .hosts import port_interface
+from .stats import Stats, parse_stats
+from .system import PATIENCE_SECONDS, PROJECT, wait_until
+
+
+def built(name: str) -> Path:
+    """The path of a program in $HULA_BUILD_DIR, or else in build/."""
+    path = Path(os.environ.get("HULA_BUILD_DIR") or PROJECT / "build").resolve() / name
+    if not path.exists():
+        raise FileNotFoundError(f"{path} is missing: build the project, or set HULA_BUILD_DIR")
+    return path
+
+
+class Switch:
+    """A switch on interfaces that are up already. Once constructed, it takes commands and frames."""
+
+    def __init__(self, program: str, ports: Collection[int], flags: Iterable[object] = (),
+                 control: Path | None = None) -> None:
+        """`control` is where `flags` make the switch listen; without it, the switch gets a private path."""
+        self._folder = tempfile.TemporaryDirectory(prefix="hula-")
+        self._output = Path(self._folder.name, "output")
+        self.control = control or Path(self._folder.name, "control.sock")
+        command = [built("hula_switch"), *flags, *([] if control else ["--control", self.control])]
+        command += [word for port in ports for word in ("-i", f"{port}@{port_interface(port)}")]
+        with self._output.open("w") as output:
+            self.process = subprocess.Popen([*map(str, command), program], stdout=output, stderr=output)
+        try:
+            self._client = wait_until(self._connect, "the switch to listen")
+            for port in ports:
+                self.wait_for_link(port, "UP")
+        except BaseException:
+            self._discard()
+            raise
+
+    def _connect(self) -> Client | None:
+        if self.process.poll() is not None:
+            raise RuntimeError(f"the switch did not start: {self.output().strip()}")
+        try:
+            return Client(self.control)
+        except HulaError:
+            return None
+
+    def output(self) -> str:
+        """What the switch has written to standard output and standard error."""
+        return self._output.read_text()
+
+    def command(self, *lines: str) -> str:
+        """Returns the last line's reply. Raises if a line fails."""
+        return [self._client.run(line) for line in lines][-1]
+
+    def register(self, name: str, index: int) -> int:
+        return self._client.register_read(name, index)
+
+    def stats(self) -> Stats:
+        return parse_stats(self.command("show_stats"))
+
+    def wait_for_link(self, port: int, status: str) -> None:
+        """Waits until show_ports gives `port` this status: the kernel reports changes in its own time."""
+        row = [str(port), port_interface(port), status]
+        wait_until(lambda: row in (line.split()[:3] for line in self.command("show_ports").splitlines()),
+                   f"port {port} to be {status}")
+
+    def stop(self, signal_number: int = signal.SIGTERM) -> int:
+        """Returns the exit status, also if the switch has ended before."""
+        self.process.send_signal(signal_number)
+        return self.process.wait(PATIENCE_SECONDS)
+
+    def close(self) -> None:
+        """Raises unless the switch ends cleanly, so that no crash goes unseen."""
+        try:
+            self._client.close()
+            if (status := self.stop()) != 0:
+                raise RuntimeError(f"the switch ended with status {status}: {self.output()[-2000:]}")
+        finally:
+            self._discard()
+
+    def _discard(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self._folder.cleanup()
