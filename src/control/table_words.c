@@ -28,8 +28,7 @@ const struct hula_action *command_action(struct command_context *context, size_t
     size_t id = 0;
     if (names_find(&names, context->words[position], &id, context->error))
         return &pipeline->actions[id];
-    error_add_context(context->error, "Table %s has no action %.100s", table->spec->name,
-                      context->words[position]);
+    error_add_context(context->error, "Table %s", table->spec->name);
     return NULL;
 }
 
