@@ -19,4 +19,6 @@ def run_dir():
     # Not under tmp_path, which can be too long for the name of a Unix socket.
     with tempfile.TemporaryDirectory(prefix="hula-") as folder, pytest.MonkeyPatch.context() as patch:
         patch.setenv("HULA_RUN_DIR", folder)
+        if build_dir := os.environ.get("HULA_BUILD_DIR"):  # Some tests change the working folder.
+            patch.setenv("HULA_BUILD_DIR", os.path.abspath(build_dir))
         yield Path(folder)

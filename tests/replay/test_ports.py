@@ -64,6 +64,12 @@ def test_a_port_that_is_down_harms_no_other_and_resumes(switch):
     assert switch.egress_port(2, udp(dst=H3)) == 3
 
 
+def test_a_port_whose_far_end_is_down_is_down(switch):
+    run("ip", "link", "set", "far2", "down")
+    switch.wait_for_link(2, "DOWN")
+    assert switch.feed(1, udp()).drops == {"port_down": 1}
+
+
 def test_frames_that_wait_for_a_port_are_counted_when_it_goes_down(switch):
     switch.hold(2)
     switch.feed(1, *numbered(30))
