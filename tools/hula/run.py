@@ -10,6 +10,7 @@ import json
 import os
 import secrets
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypedDict
@@ -53,19 +54,29 @@ class Run:
         self._holders = 0
         self._pid = os.getpid()
         self._wiring: Wiring = {}
+        self._launched: set[str] = set()
         self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._lock = _take_lock(self.directory)
         _remove_recorded_run(self.directory)
-        self.publish({})
+        self._write_record()
 
     def environment(self) -> dict[str, str]:
         """The environment that marks a process as this run's."""
         return {**os.environ, leftovers.MARK_VARIABLE: str(self.id)}
 
     def publish(self, wiring: Wiring) -> None:
-        """Add switches to the record."""
+        """Add switches that are ready to the record."""
         self._wiring.update(wiring)
-        record = {"id": self.id, "pid": self._pid, "namespace": _namespace(), "switches": self._wiring}
+        self._write_record()
+
+    def own_files_of(self, switch: str) -> None:
+        """Take the switch's files in the run directory as this run's, to be removed with it."""
+        self._launched.add(switch)
+        self._write_record()
+
+    def _write_record(self) -> None:
+        record = {"id": self.id, "pid": self._pid, "namespace": _namespace(),
+                  "launched": sorted(self._launched), "switches": self._wiring}
         draft = self.directory / f"{_RECORD}.new"
         draft.write_text(json.dumps(record))
         draft.replace(self.directory / _RECORD)
@@ -79,7 +90,7 @@ class Run:
         """Remove every process, interface and run-directory file of the run, whoever still holds it."""
         if Run._current is not self or os.getpid() != self._pid:
             return
-        _remove_run(self.directory, self.id, self._wiring)
+        _remove_run(self.directory, self.id, self._launched)
         os.close(self._lock)
         Run._current = None
 
@@ -135,19 +146,19 @@ def _take_lock(directory: Path) -> int:
 def _read_record(directory: Path) -> dict[str, Any]:
     with suppress(FileNotFoundError, ValueError):
         record = json.loads((directory / _RECORD).read_bytes())
-        if isinstance(record, dict) and record.keys() >= {"id", "pid", "namespace", "switches"}:
+        if isinstance(record, dict) and record.keys() >= {"id", "pid", "namespace", "launched", "switches"}:
             return record
     return {}
 
 
 def _remove_recorded_run(directory: Path) -> None:
     if record := _read_record(directory):
-        _remove_run(directory, record["id"], record["switches"])
+        _remove_run(directory, record["id"], record["launched"])
 
 
-def _remove_run(directory: Path, run_id: int, wiring: Wiring) -> None:
+def _remove_run(directory: Path, run_id: int, switches: Iterable[str]) -> None:
     leftovers.remove(run_id)
-    for switch in wiring:
+    for switch in switches:
         for suffix in _SCRATCH_SUFFIXES:
             (directory / (switch + suffix)).unlink(missing_ok=True)
     (directory / _RECORD).unlink(missing_ok=True)

@@ -48,23 +48,17 @@ class HulaSwitch(RunNode, Switch):
             return client.run(line)
 
     def start(self, controllers: object = None) -> None:
-        """Start the switch and wait until it is ready; in a batch, batchStartup waits."""
+        """Start the switch and wait until it is ready. In a batch, only bring its links up."""
         if self._running():
             return
-        if self.connected():
-            raise HulaError(f"{self.name} did not start: another switch answers at "
-                            f"{paths.control_socket(self.name)}")
         self._adopt_plain_links()
         self.apply_ip()
-        arguments = self._arguments()
-        with open(self._stderr, "wb") as stderr:
-            self._process = self.popen(arguments, stdin=subprocess.DEVNULL, stdout=stderr, stderr=stderr)
         if not self._batch:
-            self._finish_starting([self])
+            self._start_together([self])
 
     @classmethod
     def batchStartup(cls, switches: Sequence["HulaSwitch"]) -> Sequence["HulaSwitch"]:
-        cls._finish_starting([switch for switch in switches if switch._batch])
+        cls._start_together([switch for switch in switches if switch._batch])
         return switches
 
     def connected(self) -> bool:
@@ -138,20 +132,32 @@ class HulaSwitch(RunNode, Switch):
         return [*arguments, *self._options, self.program]
 
     @staticmethod
-    def _finish_starting(switches: Sequence["HulaSwitch"]) -> None:
+    def _start_together(switches: Sequence["HulaSwitch"]) -> None:
+        if not switches:
+            return
+        for switch in switches:
+            switch._batch = False
+            switch._launch()
         deadline = time.monotonic() + _START_SECONDS
         failures = []
         for switch in switches:
-            switch._batch = False
             try:
                 switch._wait_until_ready(deadline)
                 switch._run_listed_commands()
             except HulaError as error:
                 failures.append(f"{switch.name} did not start: {error}")
-        if switches:
-            switches[0].run.publish({switch.name: switch._wiring() for switch in switches})
         if failures:
             raise HulaError("\n".join(failures))
+        switches[0].run.publish({switch.name: switch._wiring() for switch in switches})
+
+    def _launch(self) -> None:
+        if self.connected():
+            raise HulaError(f"{self.name} did not start: another switch answers at "
+                            f"{paths.control_socket(self.name)}")
+        self.run.own_files_of(self.name)
+        with open(self._stderr, "wb") as stderr:
+            self._process = self.popen(self._arguments(), stdin=subprocess.DEVNULL, stdout=stderr,
+                                       stderr=stderr)
 
     def _wait_until_ready(self, deadline: float) -> None:
         while not self.connected():
