@@ -4,8 +4,10 @@ import os
 import shlex
 import subprocess
 import sys
+import termios
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from mininet.cli import CLI
@@ -33,7 +35,14 @@ class Prompt(CLI):
     def default(self, line: str) -> None:
         if self.parseline(line)[0] not in self.mn:
             raise HulaError(f"unknown command: {line.strip()}")
-        super().default(line)
+        # Mininet leaves the terminal without line editing, which hula_cli and its Ctrl-D need.
+        terminal = termios.tcgetattr(self.stdin) if self.isatty() else None
+        try:
+            super().default(line)
+        finally:
+            if terminal:
+                with suppress(termios.error):
+                    termios.tcsetattr(self.stdin, termios.TCSANOW, terminal)
 
     def do_generatehula(self, line: str) -> None:
         """Send HULA probes along every path between every two ToRs.
