@@ -125,7 +125,9 @@ class HulaSwitch(RunNode, Switch):
             arguments += ["--commands", str(self._commands).replace("{name}", self.name)]
         if self._log_dir:
             paths.make_output_dir(Path(self._log_dir))
-            arguments += ["--log-file", f"{self._log_dir}/{self.name}.log", "--log-flush"]
+            log = Path(self._log_dir, f"{self.name}.log")
+            log.unlink(missing_ok=True)  # The switch appends, which would mix two runs.
+            arguments += ["--log-file", str(log), "--log-flush"]
         if self._pcap_dir:
             paths.make_output_dir(Path(self._pcap_dir))
             arguments += ["--pcap", str(Path(self._pcap_dir).absolute())]
