@@ -28,6 +28,7 @@ build() {
 }
 
 run_ctest() {
+    cmake --build "$build_dir" --parallel "$(nproc)" --target unit_tests
     ctest --test-dir "$build_dir" --output-on-failure --no-tests=error --parallel "$(nproc)"
 }
 
