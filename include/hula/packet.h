@@ -6,6 +6,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+enum hula_color { HULA_GREEN, HULA_YELLOW, HULA_RED };
+
+/* As `mcast_grp`: every port that is up, but the one that the packet came in on. */
+#define HULA_FLOOD UINT32_MAX
+
 /* Only the switch makes these. Metadata has its v1model name; times are nanoseconds on the switch's clock. */
 struct hula_packet {
     uint8_t *data;
@@ -14,10 +19,14 @@ struct hula_packet {
 
     uint32_t ingress_port;
     uint32_t egress_spec;
+    uint32_t mcast_grp;  /* unless 0, copies go to this group and `egress_spec` is ignored */
+    uint8_t priority;    /* which of the port's queues; the highest is served first */
+    uint8_t meter_color; /* enum hula_color */
     uint64_t ingress_time;
 
     /* Valid in egress. A depth does not count this packet. */
     uint32_t egress_port;
+    uint32_t egress_rid; /* of the multicast node that made this copy */
     uint32_t enq_qdepth;
     uint32_t deq_qdepth;
     uint64_t enq_time;

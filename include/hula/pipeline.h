@@ -40,7 +40,8 @@ struct hula_action {
     size_t params_count;
 };
 
-enum hula_match { HULA_EXACT, HULA_LPM };
+/* A table with a ternary, range or optional field orders its entries by priority: the smallest wins. */
+enum hula_match { HULA_EXACT, HULA_LPM, HULA_TERNARY, HULA_RANGE, HULA_OPTIONAL };
 
 struct hula_key {
     const char *name;
@@ -48,6 +49,27 @@ struct hula_key {
     enum hula_match match;
 };
 
+/* Calls that entries share, as members and groups of members. */
+struct hula_profile {
+    const char *name;
+    size_t size;
+    /* Makes it a selector: a packet takes the member of a group that this hash picks. */
+    uint64_t (*hash)(struct hula_packet *packet, const struct hula_profile *profile);
+};
+
+/* A counter or a meter that a table points to is direct: it has a cell in each entry, and no size. */
+struct hula_counter {
+    const char *name;
+    size_t size;
+};
+
+struct hula_meter {
+    const char *name;
+    size_t size;
+    bool counts_bytes; /* rather than packets */
+};
+
+/* Each pointer is NULL or points into the pipeline's array of that kind. */
 struct hula_table {
     const char *name;
     const struct hula_key *keys;
@@ -56,12 +78,33 @@ struct hula_table {
     size_t actions_count;
     size_t size;
     struct hula_call default_call; /* a NULL action means that a miss does nothing */
+    const struct hula_profile *profile;
+    const struct hula_counter *counter;
+    const struct hula_meter *meter; /* a hit sets the packet's `meter_color` before the action runs */
+    bool supports_timeout;
 };
 
 struct hula_register {
     const char *name;
     unsigned bits;
     size_t size;
+};
+
+/* A message for a controller, such as a newly seen address. */
+struct hula_digest {
+    const char *name;
+    const struct hula_field *fields;
+    size_t fields_count;
+};
+
+enum hula_setting_kind { HULA_NUMBER, HULA_FLAG, HULA_DURATION /* in nanoseconds */ };
+
+/* A value that the CLI sets and the pipeline reads. */
+struct hula_setting {
+    const char *name;
+    const char *summary;
+    enum hula_setting_kind kind;
+    uint64_t initial;
 };
 
 /* One step of the work on a packet. A copy made during a stage resumes at the next one. */
@@ -86,6 +129,16 @@ struct hula_pipeline {
     size_t tables_count;
     const struct hula_register *registers;
     size_t registers_count;
+    const struct hula_profile *profiles;
+    size_t profiles_count;
+    const struct hula_counter *counters;
+    size_t counters_count;
+    const struct hula_meter *meters;
+    size_t meters_count;
+    const struct hula_digest *digests;
+    size_t digests_count;
+    const struct hula_setting *settings;
+    size_t settings_count;
 
     hula_stage parse; /* optional */
     const hula_stage *ingress;

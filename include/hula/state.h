@@ -20,4 +20,6 @@ struct hula_result hula_table_apply(struct hula_packet *packet, unsigned table, 
 uint64_t hula_register_read(struct hula_packet *packet, unsigned reg, uint64_t index);
 void hula_register_write(struct hula_packet *packet, unsigned reg, uint64_t index, uint64_t value);
 
+uint64_t hula_setting(const struct hula_packet *packet, unsigned setting);
+
 #endif

@@ -18,6 +18,8 @@ struct command_context {
     size_t count;
     struct text *reply; /* whole lines */
     struct error *error;
+    struct journal *journal;   /* in a batch, where each change is recorded; else NULL */
+    uint64_t wanted_handle;    /* for what the command makes: HANDLE_ANY, except while state is restored */
     const char *error_heading; /* for an error with no code, where BMv2 does not say "Error" */
     const struct command_family *family;
     const struct command *command;
@@ -35,6 +37,9 @@ struct command {
 
     /* Checks every word before it changes anything, so that a failure leaves the switch as it was. */
     bool (*run)(struct command_context *context);
+
+    /* It records its changes in the journal, or makes none, so a batch may hold it. */
+    bool is_batchable;
 };
 
 struct command_family {
@@ -42,6 +47,10 @@ struct command_family {
     const char *operation; /* an error with a code reads "Invalid OPERATION operation (CODE): ..." */
     const struct command *commands;
     size_t commands_count;
+
+    /* Optional. Replies with the commands that rebuild the family's state on a fresh switch, after those of
+     * the families before it. One that makes an object starts with `with_handle HANDLE`. */
+    void (*save)(struct command_context *context);
 };
 
 /* Ends with NULL. */

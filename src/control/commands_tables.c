@@ -25,7 +25,8 @@ static bool add_entry(struct command_context *context) {
                 context->words[0]);
     table_echo_match(context->reply, table->spec, &key.match);
     table_echo_call(context->reply, context->words[1], &data.call);
-    const struct table_entry *entry = table_add(table, &key.match, &data.call, context->error);
+    const struct table_entry *entry =
+        table_add(table, &key.match, &data.call, context->wanted_handle, context->journal, context->error);
     if (!entry)
         return false;
     text_printf(context->reply, "Entry has been added with handle %" PRIu32 "\n", entry->handle);
@@ -49,7 +50,7 @@ static bool set_default(struct command_context *context) {
         return false;
     text_printf(context->reply, "Setting default action of %s\n", context->words[0]);
     table_echo_call(context->reply, context->words[1], &data.call);
-    table_set_default(table, &data.call);
+    table_set_default(table, &data.call, context->journal);
     return true;
 }
 
@@ -61,7 +62,7 @@ static bool modify_entry(struct command_context *context) {
         return false;
     text_printf(context->reply, "Modifying entry %" PRIu32 " for %s match table %s\n", entry->handle,
                 table_format_kind(table->spec), context->words[0]);
-    table_modify(table, entry, &data.call);
+    table_modify(table, entry, &data.call, context->journal);
     return true;
 }
 
@@ -71,7 +72,7 @@ static bool delete_entry(struct command_context *context) {
     if (!entry)
         return false;
     text_printf(context->reply, "Deleting entry %" PRIu32 " from %s\n", entry->handle, context->words[0]);
-    table_delete(table, entry);
+    table_delete(table, entry, context->journal);
     return true;
 }
 

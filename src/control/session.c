@@ -23,6 +23,7 @@ bool session_run_line(struct session *session, const char *line, size_t length, 
         .device = session->sw->device,
         .reply = &session->reply,
         .error = error,
+        .wanted_handle = HANDLE_ANY,
     };
     text_clear(&session->reply);
     if (words_split(&session->words, line, length, error)) {

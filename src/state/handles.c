@@ -16,16 +16,34 @@ uint32_t handles_free_index(struct handles *handles) {
     return handles->first_free;
 }
 
-void handles_put(struct handles *handles, uint32_t index, void *object) {
+static void occupy(void *owner, void *object, uint64_t index) {
+    struct handles *handles = owner;
     *judy_slot(&handles->objects, index) = object;
     handles->count++;
 }
 
-void handles_remove(struct handles *handles, uint32_t index) {
+static void vacate(void *owner, void *object, uint64_t index) {
+    struct handles *handles = owner;
+    (void)object;
     judy_remove(&handles->objects, index);
-    ++*(Word_t *)judy_slot(&handles->removals, index);
-    handles->first_free = MIN(handles->first_free, index);
+    handles->first_free = MIN(handles->first_free, (uint32_t)index);
     handles->count--;
+}
+
+static void undo_remove(void *handles, void *object, uint64_t index) {
+    occupy(handles, object, index);
+    handles_set_version(handles, (uint32_t)index, handles_version(handles, (uint32_t)index) - 1);
+}
+
+void handles_put(struct handles *handles, uint32_t index, void *object, struct journal *journal) {
+    occupy(handles, object, index);
+    journal_on_undo(journal, vacate, handles, object, index);
+}
+
+void handles_remove(struct handles *handles, uint32_t index, struct journal *journal) {
+    journal_on_undo(journal, undo_remove, handles, handles_get(handles, index), index);
+    vacate(handles, NULL, index);
+    handles_set_version(handles, index, handles_version(handles, index) + 1);
 }
 
 void *handles_get(const struct handles *handles, uint32_t index) {
@@ -44,4 +62,11 @@ void *handles_next(const struct handles *handles, uint32_t *index) {
 uint32_t handles_version(const struct handles *handles, uint32_t index) {
     const Word_t *removals = (const Word_t *)JudyLGet(handles->removals, index, PJE0);
     return removals ? (uint32_t)*removals : 0;
+}
+
+void handles_set_version(struct handles *handles, uint32_t index, uint32_t version) {
+    if (version)
+        *(Word_t *)judy_slot(&handles->removals, index) = version;
+    else
+        judy_remove(&handles->removals, index);
 }

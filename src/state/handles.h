@@ -5,6 +5,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/journal.h"
+
+/* For a function that makes an object and can be told which handle to give it, as restoring needs. */
+#define HANDLE_ANY UINT64_MAX
+
 /* All zeroes is an empty set. */
 struct handles {
     void *objects;       /* JudyL: index to object */
@@ -20,8 +25,8 @@ void handles_destroy(struct handles *handles);
 uint32_t handles_free_index(struct handles *handles);
 
 /* `index` must be free for the one and in use for the other. */
-void handles_put(struct handles *handles, uint32_t index, void *object);
-void handles_remove(struct handles *handles, uint32_t index);
+void handles_put(struct handles *handles, uint32_t index, void *object, struct journal *journal);
+void handles_remove(struct handles *handles, uint32_t index, struct journal *journal);
 
 /* NULL if the index is free. */
 void *handles_get(const struct handles *handles, uint32_t index);
@@ -31,5 +36,6 @@ void *handles_next(const struct handles *handles, uint32_t *index);
 
 /* How often the index has been vacated, which tells a stale handle from a live one. */
 uint32_t handles_version(const struct handles *handles, uint32_t index);
+void handles_set_version(struct handles *handles, uint32_t index, uint32_t version);
 
 #endif

@@ -21,13 +21,18 @@ struct match {
 struct table_entry {
     struct hula_call call;
     uint32_t handle;
-    uint64_t words[]; /* value, mask, then room for the arguments of the table's widest action */
+    uint64_t words[]; /* value, mask, room for the widest action's arguments, then state/entry_state.h */
 };
 
 struct table {
     const struct hula_table *spec;
     size_t key_words;
     size_t arg_words;
+    size_t counter_word; /* where each part of an entry's state lies in its words */
+    size_t meter_word;
+    size_t age_word;
+    size_t entry_words;
+    bool has_entry_state;
     struct classifier *classifier;
     struct handles entries; /* of struct table_entry */
     struct hula_call default_call;
@@ -50,12 +55,13 @@ static inline struct match table_entry_match(const struct table *table, const st
 }
 
 /* These copy what they are given; `call`'s action must be one of the table's. Value bits outside the mask
- * are ignored. Codes: DUPLICATE_ENTRY, TABLE_FULL. */
+ * are ignored. `handle` is usually HANDLE_ANY. Codes: DUPLICATE_ENTRY, TABLE_FULL. */
 struct table_entry *table_add(struct table *table, const struct match *match, const struct hula_call *call,
-                              struct error *error);
-void table_modify(struct table *table, struct table_entry *entry, const struct hula_call *call);
-void table_set_default(struct table *table, const struct hula_call *call);
-void table_delete(struct table *table, struct table_entry *entry);
+                              uint64_t handle, struct journal *journal, struct error *error);
+void table_modify(struct table *table, struct table_entry *entry, const struct hula_call *call,
+                  struct journal *journal);
+void table_set_default(struct table *table, const struct hula_call *call, struct journal *journal);
+void table_delete(struct table *table, struct table_entry *entry, struct journal *journal);
 
 /* Codes: INVALID_HANDLE, EXPIRED_HANDLE. */
 struct table_entry *table_get(const struct table *table, uint32_t handle, struct error *error);

@@ -14,12 +14,23 @@ struct device {
     struct tracer tracer;
     struct table *tables; /* these arrays follow the pipeline's */
     struct register_array *registers;
+    uint64_t *settings;
+    struct profile *profiles;
+    struct counter_array *counters;
+    struct meter_array *meters;
+    struct multicast *multicast;
+    struct mirroring *mirroring;
+    struct ageing *ageing;
+    struct digests *digests;
 };
 
 /* `pipeline` must outlive it. */
 struct device *device_create(struct hula_switch *owner, const struct hula_pipeline *pipeline,
                              struct error *error);
 void device_destroy(struct device *device);
+
+/* Puts all of its state back as it was when it was made. */
+void device_reset(struct device *device);
 
 /* Tells one step of observe/trace.h, if anything listens: `TRACE(trace_drop, packet, reason)`. */
 #define TRACE(step, packet, ...)                                                                             \

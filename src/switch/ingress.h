@@ -1,6 +1,6 @@
 /* The first half of a frame's journey: from a port, through the pipeline's ingress, to a queue.
  *
- * Needs the switch's lock. Follow a batch with egress_service(), which sends it. */
+ * Needs the switch's lock. Follow a batch with switch_service(), which sends it. */
 #ifndef SWITCH_INGRESS_H
 #define SWITCH_INGRESS_H
 

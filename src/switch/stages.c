@@ -31,3 +31,7 @@ bool stages_run_egress(struct packet *packet) {
            avoids_drop_port(packet) &&
            run_phase(packet, PHASE_DEPARSER, &pipeline->deparse, pipeline->deparse != NULL);
 }
+
+void hula_parsed(struct hula_packet *packet, unsigned header) {
+    TRACE(trace_header_parsed, packet_of(packet), header);
+}

@@ -67,6 +67,16 @@ void switch_unlock(struct hula_switch *sw) {
     fair_lock_release(&sw->lock);
 }
 
+void switch_service(struct hula_switch *sw) {
+    timers_run(sw);
+    egress_service(sw);
+}
+
+uint64_t switch_next_deadline(const struct hula_switch *sw) {
+    uint64_t deadline = egress_next_deadline(sw);
+    return sw->timers ? MIN(sw->timers->deadline, deadline) : deadline;
+}
+
 struct switch_port *switch_find_port_by_name(const struct hula_switch *sw, const char *name) {
     for (size_t i = 0; i < sw->port_count; i++)
         if (strcmp(sw->port_list[i]->backend->name, name) == 0)

@@ -8,6 +8,7 @@
 #include "base/fair_lock.h"
 #include "switch/device.h"
 #include "switch/switch_port.h"
+#include "switch/timer.h"
 
 enum { SWITCH_MAX_PORTS = 512, SWITCH_DEFAULT_DROP_PORT = 511 };
 
@@ -33,6 +34,7 @@ struct hula_switch {
     struct device *device;
     struct observer *observer;
     struct switch_driver *driver; /* or NULL */
+    struct timer *timers;         /* those that are set, earliest first */
     struct packet_pool pool;
     struct stats stats;
     uint64_t next_packet_id;
@@ -54,6 +56,12 @@ void switch_destroy(struct hula_switch *sw);
 /* Taking the lock starts a batch and sets `now`. */
 void switch_lock(struct hula_switch *sw);
 void switch_unlock(struct hula_switch *sw);
+
+/* Fires the timers and moves the frames that are due. Whatever drives the switch ends each batch with it. */
+void switch_service(struct hula_switch *sw);
+
+/* When switch_service() next has work that waits only for time, or TIME_NEVER. */
+uint64_t switch_next_deadline(const struct hula_switch *sw);
 
 /* Refuses a number that is out of range, in use or the drop port, and a name that is in use. */
 bool switch_check_new_port(const struct hula_switch *sw, uint64_t number, const char *name,

@@ -67,7 +67,7 @@ static void set_timer(struct switch_threads *threads, uint64_t deadline) {
 static void reschedule(struct switch_driver *driver) {
     struct switch_threads *threads = CONTAINER_OF(driver, struct switch_threads, driver);
     const struct hula_switch *sw = threads->sw;
-    uint64_t deadline = egress_next_deadline(sw);
+    uint64_t deadline = switch_next_deadline(sw);
     if (deadline < threads->timer_deadline)
         set_timer(threads, deadline);
     if (threads->polled_version != sw->port_list_version)
@@ -104,7 +104,7 @@ static void *run_ingress(void *argument) {
         }
         bool is_busy = ingress_poll_ports(sw);
         if (is_busy)
-            egress_service(sw);
+            switch_service(sw);
         is_stopping = threads->is_stopping;
         switch_unlock(sw);
         if (!is_busy && !is_stopping) {
@@ -131,9 +131,9 @@ static void *run_egress(void *argument) {
         for (size_t i = 0; i < sw->port_count; i++)
             if (sw->port_list[i]->is_blocked && has_woken(&set, sw->port_list[i]->backend->fd))
                 egress_unblock(sw, sw->port_list[i]);
-        egress_service(sw);
+        switch_service(sw);
 
-        set_timer(threads, egress_next_deadline(sw));
+        set_timer(threads, switch_next_deadline(sw));
         poll_set_start(&set, threads->wakers[EGRESS]);
         poll_set_add(&set, threads->timer, POLLIN);
         for (size_t i = 0; i < sw->port_count; i++) {

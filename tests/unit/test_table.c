@@ -79,7 +79,7 @@ static void add_random_rule(uint64_t *seed) {
     for (size_t i = 0; i < rule_count; i++)
         is_duplicate |= rules[i].length == rule.length && rule_matches(&rules[i], rule.value);
     struct table_entry *entry =
-        table_add(&table, &(struct match){rule.value, rule.mask}, VIA(rule.hop), &error);
+        table_add(&table, &(struct match){rule.value, rule.mask}, VIA(rule.hop), HANDLE_ANY, NULL, &error);
     if (is_duplicate || rule_count == MAX_ENTRIES) {
         assert_null(entry);
         if (is_duplicate != (rule_count == MAX_ENTRIES))
@@ -96,10 +96,10 @@ static void change_random_rule(uint64_t *seed) {
     struct table_entry *entry = table_get(&table, rule->handle, &error);
     assert_non_null(entry);
     if (unit_random(seed) % 4) {
-        table_delete(&table, entry);
+        table_delete(&table, entry, NULL);
         *rule = rules[--rule_count];
     } else {
-        table_modify(&table, entry, VIA(++rule->hop));
+        table_modify(&table, entry, VIA(++rule->hop), NULL);
     }
 }
 
@@ -151,7 +151,7 @@ TEST(prefix_tables_agree_with_a_linear_search) {
 
 static struct table_entry *add(uint64_t key) {
     struct table_entry *entry =
-        table_add(&table, &(struct match){&key, (uint64_t[]){0xffff}}, VIA(1), &error);
+        table_add(&table, &(struct match){&key, (uint64_t[]){0xffff}}, VIA(1), HANDLE_ANY, NULL, &error);
     assert_non_null(entry);
     return entry;
 }
@@ -165,8 +165,8 @@ TEST(handles_reuse_the_lowest_index_with_a_new_version_as_in_bmv2) {
     assert_true(table_init(&table, &pipeline, SPEC(EXACT(16)), &error));
     for (uint32_t i = 0; i < 3; i++)
         assert_int_equal(add(i)->handle, i);
-    table_delete(&table, table_get(&table, 0, &error));
-    table_delete(&table, table_get(&table, 2, &error));
+    table_delete(&table, table_get(&table, 0, &error), NULL);
+    table_delete(&table, table_get(&table, 2, &error), NULL);
     expect_refusal(0, "INVALID_HANDLE");
     expect_refusal(77, "INVALID_HANDLE");
     assert_int_equal(add(10)->handle, 16777216);
@@ -189,7 +189,7 @@ TEST(a_handle_still_works_after_its_version_wraps) {
     for (int i = 0; i < 600; i++) {
         struct table_entry *entry = add(1);
         assert_ptr_equal(table_get(&table, entry->handle, &error), entry);
-        table_delete(&table, entry);
+        table_delete(&table, entry, NULL);
     }
     table_destroy(&table);
 }
@@ -200,8 +200,8 @@ TEST(arguments_are_copied_and_may_grow) {
     assert_true(table_init(&table, &pipeline, SPEC(EXACT(16)), &error));
     assert_null(table.default_call.action);
     struct table_entry *entry = add(1);
-    table_modify(&table, entry, &(struct hula_call){&actions[1], args});
-    table_set_default(&table, &(struct hula_call){&actions[1], args});
+    table_modify(&table, entry, &(struct hula_call){&actions[1], args}, NULL);
+    table_set_default(&table, &(struct hula_call){&actions[1], args}, NULL);
     memset(args, 0, sizeof args);
     assert_ptr_equal(entry->call.action, &actions[1]);
     assert_memory_equal(entry->call.args, expected, sizeof expected);

@@ -68,7 +68,7 @@ struct packet *rig_packet(struct rig *rig, const uint8_t *frame, size_t length) 
 }
 
 static void end_batch(struct rig *rig) {
-    egress_service(rig->sw);
+    switch_service(rig->sw);
     switch_unlock(rig->sw);
 }
 
@@ -85,7 +85,7 @@ void rig_receive(struct rig *rig, unsigned port, const uint8_t *frame, size_t le
 void rig_run_until(struct rig *rig, uint64_t time) {
     struct clock *clock = &rig->sw->clock;
     do {
-        clock->virtual_now = MAX(clock->virtual_now, MIN(egress_next_deadline(rig->sw), time));
+        clock->virtual_now = MAX(clock->virtual_now, MIN(switch_next_deadline(rig->sw), time));
         switch_lock(rig->sw);
         end_batch(rig);
     } while (clock->virtual_now < time);

@@ -1,0 +1,25 @@
+/* The kinds of state that a device has. Each is a `struct device_part` in a file of its own. */
+#ifndef SWITCH_DEVICE_PARTS_H
+#define SWITCH_DEVICE_PARTS_H
+
+#include "switch/device.h"
+
+struct device_part {
+    /* Optional. Sets up its members of the device, which start as zeroes. */
+    bool (*init)(struct device *device, struct error *error);
+    /* Also called when init failed or never ran. */
+    void (*destroy)(struct device *device);
+};
+
+/* They are made in this order, and destroyed in the reverse. */
+/* clang-format off */
+#define DEVICE_PARTS(PART) \
+    PART(tables_part) \
+    PART(registers_part)
+/* clang-format on */
+
+#define DECLARE_PART(name) extern const struct device_part name;
+DEVICE_PARTS(DECLARE_PART)
+#undef DECLARE_PART
+
+#endif

@@ -1,0 +1,26 @@
+/* Work that a switch does at a set time on its own clock, real or virtual. Needs the switch's lock. */
+#ifndef SWITCH_TIMER_H
+#define SWITCH_TIMER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct hula_switch;
+
+/* Embed it, with `fire` set and the rest zero, and cancel it before it goes away. */
+struct timer {
+    /* Runs between two frames, so it may allocate. The timer is no longer set, and may be set again. */
+    void (*fire)(struct hula_switch *sw, struct timer *timer);
+    uint64_t deadline;
+    struct timer *next;
+    bool is_set;
+};
+
+/* Moves the timer if it is already set. */
+void timer_set(struct hula_switch *sw, struct timer *timer, uint64_t deadline);
+void timer_cancel(struct hula_switch *sw, struct timer *timer);
+
+/* Fires those that are due, earliest first. */
+void timers_run(struct hula_switch *sw);
+
+#endif
