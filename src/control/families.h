@@ -9,7 +9,11 @@
     FAMILY(table_commands) \
     FAMILY(table_listing_commands) \
     FAMILY(register_commands) \
+    FAMILY(setting_commands) \
+    FAMILY(multicast_commands) \
+    FAMILY(mirroring_commands) \
     FAMILY(port_commands) \
+    FAMILY(queue_commands) \
     FAMILY(stats_commands) \
     FAMILY(help_commands)
 /* clang-format on */

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/util.h"
 
 enum { IPV4_BITS = 32, MAC_BITS = 48, IPV6_BITS = 128, NOT_A_DIGIT = 16, LONGEST_QUOTE = 100 };
@@ -183,4 +184,24 @@ void value_format(struct text *text, const uint64_t *value, unsigned bits, enum 
         char shown[] = {digits[byte >> 4], digits[byte & 15], ':'};
         text_append(text, shown, style == VALUE_BYTES && left ? 3 : 2);
     }
+}
+
+static const struct unit time_units[] = {
+    {"s", NS_PER_SECOND}, {"ms", NS_PER_MS}, {"us", NS_PER_US}, {"ns", 1}, {"", NS_PER_US}, {0}};
+
+bool value_parse_duration(const char *word, uint64_t *time, struct error *error) {
+    static const struct quantity duration = {
+        .units = time_units,
+        .most = 1000000 * NS_PER_SECOND,
+        .expected = "a time in microseconds up to 1000000s, such as 250, 250us, 1.5ms or 2s",
+    };
+    return value_parse_quantity(word, &duration, time, error);
+}
+
+void value_format_duration(struct text *text, uint64_t time) {
+    const struct unit *unit = time_units;
+    while (time % unit->factor)
+        unit++;
+    text_put_decimal(text, time / unit->factor);
+    text_put(text, time ? unit->suffix : "");
 }

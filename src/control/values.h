@@ -33,6 +33,10 @@ struct quantity {
 bool value_parse_quantity(const char *word, const struct quantity *quantity, uint64_t *amount,
                           struct error *error);
 
+/* A time in nanoseconds, written in microseconds or with a unit. */
+bool value_parse_duration(const char *word, uint64_t *time, struct error *error);
+void value_format_duration(struct text *text, uint64_t time);
+
 /* Sets the highest `length` of `bits` bits, and clears the others. */
 void value_prefix_mask(unsigned bits, unsigned length, uint64_t *mask);
 unsigned value_count_ones(const uint64_t *value, unsigned bits);

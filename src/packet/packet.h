@@ -27,6 +27,9 @@ struct offload {
 
 enum verdict { VERDICT_NONE, VERDICT_DROP, VERDICT_CONSUME };
 
+/* What is left to do with a packet that has been put off. */
+enum step { STEP_ENQUEUE, STEP_MULTICAST };
+
 struct device;
 
 struct packet {
@@ -42,6 +45,10 @@ struct packet {
     const char *drop_reason;
     uint16_t arrival_port; /* the physical port */
     uint16_t next_stage;
+    uint32_t step_target; /* a port or a group */
+    uint16_t passes;      /* how often it, or what it was copied from, has been sent round again */
+    uint8_t step;         /* enum step */
+    bool is_mirrored;
     uint8_t verdict; /* enum verdict */
     uint8_t size_class;
     bool traced;                   /* whether anything listens to its story */

@@ -37,8 +37,8 @@ struct send_result {
 };
 
 struct port_ops {
-    /* Appends up to PORT_BATCH packets, which the caller then owns, and adds to `losses`. Returns whether
-     * anything had arrived. */
+    /* Optional. Appends up to PORT_BATCH packets, which the caller then owns, and adds to `losses`. Returns
+     * whether anything had arrived. */
     bool (*receive)(struct port *port, struct packet_pool *pool, struct packet_list *packets,
                     struct port_losses *losses);
 

@@ -70,3 +70,26 @@ void handles_set_version(struct handles *handles, uint32_t index, uint32_t versi
     else
         judy_remove(&handles->removals, index);
 }
+
+void *handles_get_or_make(struct handles *handles, uint32_t index, size_t size, struct journal *journal) {
+    void *object = handles_get(handles, index);
+    if (!object) {
+        object = xcalloc(1, size);
+        journal_free_on_undo(journal, object);
+        handles_put(handles, index, object, journal);
+    }
+    return object;
+}
+
+void handles_free(struct handles *handles, uint32_t index, struct journal *journal) {
+    void *object = handles_get(handles, index);
+    handles_remove(handles, index, journal);
+    journal_free_on_commit(journal, object);
+}
+
+void handles_free_all(struct handles *handles) {
+    void *object;
+    for (uint32_t index = 0; (object = handles_next(handles, &index)); index++)
+        free(object);
+    handles_destroy(handles);
+}

@@ -38,4 +38,10 @@ void *handles_next(const struct handles *handles, uint32_t *index);
 uint32_t handles_version(const struct handles *handles, uint32_t index);
 void handles_set_version(struct handles *handles, uint32_t index, uint32_t version);
 
+/* For objects that are one block of memory each: the one at `index`, made of zeroes if it is new; removing
+ * and freeing one; and freeing them all, which leaves an empty set. */
+void *handles_get_or_make(struct handles *handles, uint32_t index, size_t size, struct journal *journal);
+void handles_free(struct handles *handles, uint32_t index, struct journal *journal);
+void handles_free_all(struct handles *handles);
+
 #endif

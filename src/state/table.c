@@ -65,10 +65,7 @@ bool table_init(struct table *table, const struct hula_pipeline *pipeline, const
 }
 
 void table_destroy(struct table *table) {
-    struct table_entry *entry;
-    for (uint32_t index = 0; (entry = handles_next(&table->entries, &index)); index++)
-        free(entry);
-    handles_destroy(&table->entries);
+    handles_free_all(&table->entries);
     if (table->classifier)
         table->classifier->ops->destroy(table->classifier);
     free(table->default_args);

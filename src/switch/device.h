@@ -3,6 +3,8 @@
 #define SWITCH_DEVICE_H
 
 #include "observe/trace.h"
+#include "state/mirroring.h"
+#include "state/multicast.h"
 #include "state/register.h"
 #include "state/table.h"
 

@@ -15,6 +15,7 @@ struct device_part {
 /* clang-format off */
 #define DEVICE_PARTS(PART) \
     PART(tables_part) \
+    PART(replication_part) \
     PART(registers_part)
 /* clang-format on */
 

@@ -31,28 +31,47 @@ static void post(struct hula_switch *sw, struct switch_port *port, struct packet
  * if the thread woke later, so that a late wake-up costs the link nothing. */
 static void depart(struct hula_switch *sw, struct switch_port *port, struct packet *packet, uint64_t start) {
     packet->public.deq_time = start;
-    packet->public.deq_qdepth = switch_port_depth(port);
+    packet->public.deq_qdepth = switch_port_queue_depth(port, packet->public.priority);
     TRACE(trace_dequeue, packet);
-    shaper_charge(&port->packet_shaper, start, 1);
+    shaper_charge(&port->queues[packet->public.priority].shaper, start, 1);
     if (!stages_run_egress(packet)) {
         fate_apply_verdict(sw, port, packet);
         return;
     }
     shaper_charge(&port->bit_shaper, start, (uint64_t)packet->public.length * 8);
-    if (port->settings.delay || port->delay_line.head) {
-        packet->due_time = start + port->settings.delay;
+    if (port->settings->delay || port->delay_line.head) {
+        packet->due_time = start + port->settings->delay;
         packet_list_push(&port->delay_line, packet);
     } else {
         post(sw, port, packet);
     }
 }
 
-/* When the queue's first frame may leave it. */
-static uint64_t next_turn(const struct switch_port *port) {
-    if (!port->queue.head || port->is_blocked)
-        return TIME_NEVER;
-    uint64_t link_free_at = MAX(port->packet_shaper.free_at, port->bit_shaper.free_at);
-    return MAX(MAX(link_free_at, port->resumed_at), port->queue.head->public.enq_time);
+struct turn {
+    uint64_t time;
+    size_t priority;
+};
+
+/* When a frame may next leave a queue, and the highest queue that is ready by then. */
+static struct turn next_turn(const struct switch_port *port) {
+    struct turn first = {TIME_NEVER, 0};
+    if (!port->waiting || port->is_blocked)
+        return first;
+    uint64_t link_free_at = MAX(port->bit_shaper.free_at, port->resumed_at);
+    for (size_t priority = 0; priority < port->queue_count; priority++) {
+        const struct egress_queue *queue = &port->queues[priority];
+        if (!queue->packets.head)
+            continue;
+        uint64_t ready_at = MAX(queue->shaper.free_at, queue->packets.head->public.enq_time);
+        if (MAX(ready_at, link_free_at) <= first.time)
+            first = (struct turn){MAX(ready_at, link_free_at), priority};
+    }
+    return first;
+}
+
+static struct packet *dequeue(struct switch_port *port, size_t priority) {
+    port->waiting--;
+    return packet_list_pop(&port->queues[priority].packets);
 }
 
 static uint64_t next_arrival(const struct switch_port *port) {
@@ -61,11 +80,11 @@ static uint64_t next_arrival(const struct switch_port *port) {
 
 static void advance(struct hula_switch *sw, struct switch_port *port) {
     for (;;) {
-        uint64_t turn = next_turn(port);
+        struct turn turn = next_turn(port);
         if (next_arrival(port) <= sw->now)
             post(sw, port, packet_list_pop(&port->delay_line));
-        else if (turn <= sw->now)
-            depart(sw, port, packet_list_pop(&port->queue), turn);
+        else if (turn.time <= sw->now)
+            depart(sw, port, dequeue(port, turn.priority), turn.time);
         else
             return;
     }
@@ -73,38 +92,41 @@ static void advance(struct hula_switch *sw, struct switch_port *port) {
 
 static void stamp_enqueue(struct hula_switch *sw, const struct switch_port *port, struct packet *packet) {
     packet->public.enq_time = sw->now;
-    packet->public.enq_qdepth = switch_port_depth(port);
+    packet->public.enq_qdepth = switch_port_queue_depth(port, packet->public.priority);
     TRACE(trace_enqueue, packet);
 }
 
 static void join_queue(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
     /* First, or frames whose turn has passed would count against this one. */
     advance(sw, port);
-    if (switch_port_depth(port) >= port->settings.depth) {
+    size_t priority = packet->public.priority;
+    if (switch_port_queue_depth(port, priority) >= port->settings->queues[priority].depth) {
         fate_drop(sw, port, packet, "queue_full");
     } else if (pool_is_low(&sw->pool, packet) &&
-               port->queue.count + port->delay_line.count >= QUEUE_DEFAULT_DEPTH) {
+               port->waiting + port->delay_line.count >= QUEUE_DEFAULT_DEPTH) {
         /* What is left is for the ports that hold little. */
         fate_drop(sw, port, packet, "no_buffer");
     } else {
         stamp_enqueue(sw, port, packet);
-        packet_list_push(&port->queue, packet);
+        packet_list_push(&port->queues[priority].packets, packet);
+        port->waiting++;
         advance(sw, port);
         note_depth(port);
     }
 }
 
 static bool is_held_back(const struct switch_port *port) {
-    const struct port_settings *settings = &port->settings;
-    return settings->packet_rate || settings->bit_rate || settings->delay || !settings->depth ||
-           port->queue.head || port->delay_line.head || port->is_blocked || port->backend->is_shaped_beyond;
+    return port->is_limited || port->waiting || port->delay_line.head || port->is_blocked ||
+           port->backend->is_shaped_beyond;
 }
 
 void egress_enqueue(struct hula_switch *sw, struct packet *packet, uint32_t number) {
     struct switch_port *port = switch_find_port(sw, number);
     packet->public.egress_port = number;
     if (!port) {
-        fate_drop(sw, switch_find_port(sw, packet->arrival_port), packet, "no_such_port");
+        fate_drop_unrouted(sw, packet, "no_such_port");
+    } else if (packet->public.priority >= port->queue_count) {
+        fate_drop(sw, port, packet, "no_such_priority");
     } else if (!port->backend->is_up) {
         fate_drop(sw, port, packet, "port_down");
     } else if (!is_held_back(port)) {
@@ -140,13 +162,15 @@ void egress_unblock(struct hula_switch *sw, struct switch_port *port) {
 uint64_t egress_next_deadline(const struct hula_switch *sw) {
     uint64_t deadline = TIME_NEVER;
     for (size_t i = 0; i < sw->port_count; i++)
-        deadline = MIN(deadline, MIN(next_turn(sw->port_list[i]), next_arrival(sw->port_list[i])));
+        deadline = MIN(deadline, MIN(next_turn(sw->port_list[i]).time, next_arrival(sw->port_list[i])));
     return deadline;
 }
 
 void egress_discard(struct hula_switch *sw, struct switch_port *port, const char *reason) {
     fate_drop_all(sw, port, &port->outbox, reason);
     fate_drop_all(sw, port, &port->delay_line, reason);
-    fate_drop_all(sw, port, &port->queue, reason);
+    for (size_t priority = 0; priority < port->queue_count; priority++)
+        fate_drop_all(sw, port, &port->queues[priority].packets, reason);
+    port->waiting = 0;
     port->is_blocked = false;
 }

@@ -19,6 +19,15 @@ void fate_drop_all(struct hula_switch *sw, struct switch_port *port, struct pack
         fate_drop(sw, port, packet_list_pop(packets), reason);
 }
 
+void fate_drop_unrouted(struct hula_switch *sw, struct packet *packet, const char *reason) {
+    fate_drop(sw, switch_find_port(sw, packet->arrival_port), packet, reason);
+}
+
+void fate_drop_unmade(struct hula_switch *sw, const struct packet *packet, const char *reason) {
+    TRACE(trace_drop, packet, reason);
+    count_drop(sw, switch_find_port(sw, packet->arrival_port), reason, packet->frames);
+}
+
 void fate_apply_verdict(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
     if (packet->verdict == VERDICT_DROP) {
         fate_drop(sw, port, packet, packet->drop_reason);

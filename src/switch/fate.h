@@ -9,6 +9,12 @@ void fate_drop(struct hula_switch *sw, struct switch_port *port, struct packet *
 void fate_drop_all(struct hula_switch *sw, struct switch_port *port, struct packet_list *packets,
                    const char *reason);
 
+/* For a packet that is bound for no port yet: the one that it came in on is charged. */
+void fate_drop_unrouted(struct hula_switch *sw, struct packet *packet, const char *reason);
+
+/* Counts a copy of the packet that could not be made. The packet itself goes on. */
+void fate_drop_unmade(struct hula_switch *sw, const struct packet *packet, const char *reason);
+
 /* Carries out the pipeline's hula_drop() or hula_consume(). */
 void fate_apply_verdict(struct hula_switch *sw, struct switch_port *port, struct packet *packet);
 

@@ -1,8 +1,8 @@
 #include "switch/ingress.h"
 
 #include "packet/offload.h"
-#include "switch/egress.h"
 #include "switch/fate.h"
+#include "switch/replicate.h"
 #include "switch/stages.h"
 
 static void admit(struct hula_switch *sw, struct switch_port *port, struct packet *arrived) {
@@ -17,12 +17,17 @@ static void admit(struct hula_switch *sw, struct switch_port *port, struct packe
     TRACE(trace_packet_in, arrived);
 
     struct packet *packet = pool_attach_scratch(&sw->pool, arrived, sw->device->pipeline->scratch_size);
-    if (!packet)
+    if (!packet) {
         fate_drop(sw, port, arrived, "no_buffer");
-    else if (!stages_run_ingress(packet))
-        fate_apply_verdict(sw, port, packet);
+        return;
+    }
+    bool goes_on = stages_run_ingress(packet);
+    /* As in BMv2, a mirrored copy is queued before its original. */
+    replicate_run_pending(sw);
+    if (goes_on)
+        replicate_route(packet);
     else
-        egress_enqueue(sw, packet, packet->public.egress_spec);
+        fate_apply_verdict(sw, port, packet);
 }
 
 void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
@@ -42,18 +47,50 @@ void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct pa
         admit(sw, port, packet_list_pop(&frames));
 }
 
+static bool take_batch(struct hula_switch *sw, struct switch_port *port, struct packet_list *packets) {
+    struct port_losses losses = {0};
+    if (!port->backend->ops->receive ||
+        !port->backend->ops->receive(port->backend, &sw->pool, packets, &losses))
+        return false;
+    fate_lost(sw, port, &losses);
+    return true;
+}
+
 bool ingress_poll_ports(struct hula_switch *sw) {
     bool is_busy = false;
     for (size_t i = 0; i < sw->port_count; i++) {
-        struct switch_port *port = sw->port_list[i];
         struct packet_list packets = {0};
-        struct port_losses losses = {0};
-        if (!port->backend->ops->receive(port->backend, &sw->pool, &packets, &losses))
-            continue;
-        is_busy = true;
-        fate_lost(sw, port, &losses);
+        is_busy |= take_batch(sw, sw->port_list[i], &packets);
         while (packets.head)
-            ingress_receive(sw, port, packet_list_pop(&packets));
+            ingress_receive(sw, sw->port_list[i], packet_list_pop(&packets));
     }
     return is_busy;
+}
+
+void ingress_set_aside(struct hula_switch *sw) {
+    enum { MOST_BATCHES = 16 }; /* about a ring, so that a flood cannot keep this going */
+    for (size_t i = 0; i < sw->port_count; i++) {
+        struct packet_list *kept = &sw->port_list[i]->set_aside;
+        for (int batch = 0; batch < MOST_BATCHES && !(kept->head && pool_is_low(&sw->pool, kept->tail));
+             batch++)
+            if (!take_batch(sw, sw->port_list[i], kept))
+                break;
+    }
+}
+
+void ingress_catch_up(struct hula_switch *sw) {
+    for (bool is_behind = true; is_behind;) {
+        is_behind = false;
+        sw->now = clock_now(&sw->clock);
+        for (size_t i = 0; i < sw->port_count; i++) {
+            struct switch_port *port = sw->port_list[i];
+            /* More than is taken in each round, so that this ends. */
+            for (int count = 0; count < 2 * PORT_BATCH && port->set_aside.head; count++)
+                ingress_receive(sw, port, packet_list_pop(&port->set_aside));
+            if (port->set_aside.head)
+                take_batch(sw, port, &port->set_aside);
+            is_behind |= port->set_aside.head != NULL;
+        }
+        switch_service(sw);
+    }
 }

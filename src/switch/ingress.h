@@ -12,4 +12,9 @@ void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct pa
 /* Takes one batch from each port in turn, so that none starves another. Returns whether anything came. */
 bool ingress_poll_ports(struct hula_switch *sw);
 
+/* For one who must hold the lock longer than the ports' rings last: the first, called now and then, keeps
+ * what has arrived in the switch's own buffers, and the second forwards it before the lock is released. */
+void ingress_set_aside(struct hula_switch *sw);
+void ingress_catch_up(struct hula_switch *sw);
+
 #endif

@@ -21,12 +21,14 @@ static bool avoids_drop_port(struct packet *packet) {
 bool stages_run_ingress(struct packet *packet) {
     const struct hula_pipeline *pipeline = packet->device->pipeline;
     return run_phase(packet, PHASE_PARSER, &pipeline->parse, pipeline->parse != NULL) &&
-           run_phase(packet, PHASE_INGRESS, pipeline->ingress, pipeline->ingress_count) &&
-           avoids_drop_port(packet);
+           run_phase(packet, PHASE_INGRESS, pipeline->ingress, pipeline->ingress_count);
 }
 
 bool stages_run_egress(struct packet *packet) {
     const struct hula_pipeline *pipeline = packet->device->pipeline;
+    /* A copy for a group or a mirror does not share the fate that ingress gave the original. */
+    if (UNLIKELY(packet->public.egress_spec == packet->device->owner->drop_port))
+        packet->public.egress_spec++;
     return run_phase(packet, PHASE_EGRESS, pipeline->egress, pipeline->egress_count) &&
            avoids_drop_port(packet) &&
            run_phase(packet, PHASE_DEPARSER, &pipeline->deparse, pipeline->deparse != NULL);

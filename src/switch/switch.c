@@ -6,6 +6,7 @@
 
 #include "switch/egress.h"
 #include "switch/fate.h"
+#include "switch/replicate.h"
 
 struct hula_switch *switch_create(const struct switch_options *options, struct error *error) {
     struct hula_switch *sw = xcalloc(1, sizeof *sw);
@@ -13,7 +14,11 @@ struct hula_switch *switch_create(const struct switch_options *options, struct e
     sw->clock = options->clock;
     sw->device_id = options->device_id;
     sw->drop_port = options->drop_port;
-    sw->default_settings.depth = QUEUE_DEFAULT_DEPTH;
+    sw->queue_count = MAX(options->queue_count, 1);
+    struct port_settings defaults = {0};
+    for (size_t i = 0; i < PORT_MAX_QUEUES; i++)
+        defaults.queues[i].depth = QUEUE_DEFAULT_DEPTH;
+    switch_configure_port(sw, SWITCH_OTHER_PORTS, &defaults, NULL);
     sw->observer = observer_create(&sw->clock, sw->device_id);
     sw->device = device_create(sw, options->pipeline, error);
     if (sw->device && pool_init(&sw->pool, error))
@@ -50,6 +55,8 @@ void switch_destroy(struct hula_switch *sw) {
     if (sw->device)
         device_destroy(sw->device);
     pool_destroy(&sw->pool);
+    for (size_t i = 0; i < ARRAY_SIZE(sw->port_settings); i++)
+        free(sw->port_settings[i]);
     free(sw);
 }
 
@@ -69,7 +76,9 @@ void switch_unlock(struct hula_switch *sw) {
 
 void switch_service(struct hula_switch *sw) {
     timers_run(sw);
-    egress_service(sw);
+    do
+        egress_service(sw);
+    while (replicate_run_pending(sw));
 }
 
 uint64_t switch_next_deadline(const struct hula_switch *sw) {
@@ -115,10 +124,11 @@ bool switch_add_port(struct hula_switch *sw, unsigned number, struct port *backe
         backend->ops->close(backend);
         return false;
     }
-    struct switch_port *port = xcalloc(1, sizeof *port);
+    struct switch_port *port = xcalloc(1, sizeof *port + sw->queue_count * sizeof port->queues[0]);
+    port->queue_count = sw->queue_count;
     port->number = number;
     port->backend = backend;
-    switch_configure_port(sw, port, &sw->default_settings);
+    switch_apply_port_settings(sw, port);
     sw->ports[number] = port;
     list_ports(sw);
     observer_log(sw->observer, LOG_INFO, "Adding interface %s as port %u", backend->name, number);
@@ -143,14 +153,6 @@ void switch_remove_port(struct hula_switch *sw, struct switch_port *port) {
     free(port);
 }
 
-void switch_configure_port(struct hula_switch *sw, struct switch_port *port,
-                           const struct port_settings *settings) {
-    port->settings = *settings;
-    port->resumed_at = sw->now;
-    shaper_set_rate(&port->packet_shaper, settings->packet_rate);
-    shaper_set_rate(&port->bit_shaper, settings->bit_rate);
-}
-
 void switch_set_link(struct hula_switch *sw, struct switch_port *port, const struct link_state *link) {
     struct port *backend = port->backend;
     if (!backend->ops->set_link)
@@ -173,7 +175,7 @@ uint64_t switch_queued_frames(const struct hula_switch *sw) {
     uint64_t frames = 0;
     for (size_t i = 0; i < sw->port_count; i++) {
         const struct switch_port *port = sw->port_list[i];
-        frames += (uint64_t)port->queue.frames + port->delay_line.frames + port->outbox.frames;
+        frames += (uint64_t)port->waiting + port->delay_line.frames + port->outbox.frames;
     }
     return frames;
 }

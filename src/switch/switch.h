@@ -10,13 +10,25 @@
 #include "switch/switch_port.h"
 #include "switch/timer.h"
 
-enum { SWITCH_MAX_PORTS = 512, SWITCH_DEFAULT_DROP_PORT = 511 };
+enum {
+    SWITCH_MAX_PORTS = 512,
+    SWITCH_DEFAULT_DROP_PORT = 511,
+    SWITCH_OTHER_PORTS = SWITCH_MAX_PORTS, /* as a number: the ports that have no settings of their own */
+    SWITCH_MAX_COPIES = 4096,              /* of one frame */
+    SWITCH_MAX_PASSES = 1024,              /* of a frame that is sent round again */
+};
+
+struct copy_count {
+    uint64_t packet_id;
+    uint64_t copies;
+};
 
 struct switch_options {
     const struct hula_pipeline *pipeline;
     struct clock clock;
     uint64_t device_id;
     uint32_t drop_port;
+    size_t queue_count; /* priority queues a port, up to PORT_MAX_QUEUES; 0 means 1 */
 };
 
 /* How whatever drives the switch learns that there is new work to wait for. */
@@ -31,6 +43,7 @@ struct hula_switch {
     uint64_t now; /* read from the clock once a batch */
     uint64_t device_id;
     uint32_t drop_port;
+    size_t queue_count;
     struct device *device;
     struct observer *observer;
     struct switch_driver *driver; /* or NULL */
@@ -38,14 +51,16 @@ struct hula_switch {
     struct packet_pool pool;
     struct stats stats;
     uint64_t next_packet_id;
-    bool is_tracing; /* the observer's answers, for this batch */
+    struct packet_list pending; /* copies that wait for a stage to end */
+    bool is_tracing;            /* the observer's answers, for this batch */
     bool is_capturing;
 
     struct switch_port *ports[SWITCH_MAX_PORTS];     /* by number; NULL where there is none */
     struct switch_port *port_list[SWITCH_MAX_PORTS]; /* the same, without gaps, by rising number */
     size_t port_count;
     uint64_t port_list_version;
-    struct port_settings default_settings; /* for ports yet to be added */
+    struct port_settings *port_settings[SWITCH_MAX_PORTS + 1]; /* NULL where a port has none of its own */
+    struct copy_count copy_counts[1024];
 };
 
 struct hula_switch *switch_create(const struct switch_options *options, struct error *error);
@@ -80,9 +95,11 @@ static inline struct switch_port *switch_find_port(const struct hula_switch *sw,
 
 struct switch_port *switch_find_port_by_name(const struct hula_switch *sw, const char *name);
 
-/* Frames already queued stay, also past a smaller depth. */
-void switch_configure_port(struct hula_switch *sw, struct switch_port *port,
-                           const struct port_settings *settings);
+/* The port need not exist, and may be SWITCH_OTHER_PORTS. Queued frames stay, also past a smaller depth. */
+const struct port_settings *switch_port_settings(const struct hula_switch *sw, unsigned number);
+void switch_configure_port(struct hula_switch *sw, unsigned number, const struct port_settings *settings,
+                           struct journal *journal);
+void switch_apply_port_settings(struct hula_switch *sw, struct switch_port *port);
 
 /* Tells the port what has become of its interface, and logs a change. */
 void switch_set_link(struct hula_switch *sw, struct switch_port *port, const struct link_state *link);

@@ -54,22 +54,25 @@ TEST(a_setting_is_for_one_port_or_for_all_present_and_future) {
     reply_to("set_queue_depth 10");
     reply_to("set_port_delay 2.5ms");
     reply_to("set_port_delay 30 2");
-    const struct port_settings *left = &commanded->ports[1]->settings;
-    const struct port_settings *right = &commanded->ports[2]->settings;
-    const struct port_settings *later = &commands_add_port(3, "later")->settings;
+    assert_contains(reply_to("set_port_delay 1s 7"), "no port 7 yet");
+    assert_int_equal(commands_add_port(7, "planned")->settings->delay, NS_PER_SECOND);
+    const struct port_settings *left = commanded->ports[1]->settings;
+    const struct port_settings *right = commanded->ports[2]->settings;
+    const struct port_settings *later = commands_add_port(3, "later")->settings;
     assert_int_equal(left->bit_rate, 1500000);
-    assert_int_equal(right->packet_rate, 1000);
-    assert_int_equal(left->packet_rate + right->bit_rate + later->bit_rate + later->packet_rate, 0);
-    assert_true(left->depth == 10 && right->depth == 10 && later->depth == 10);
+    assert_int_equal(right->queues[0].packet_rate, 1000);
+    assert_int_equal(
+        left->queues[0].packet_rate + right->bit_rate + later->bit_rate + later->queues[0].packet_rate, 0);
+    assert_true(left->queues[0].depth == 10 && right->queues[0].depth == 10 && later->queues[0].depth == 10);
     assert_true(left->delay == 2500000 && right->delay == 30000 && later->delay == 2500000);
 }
 
 TEST(a_bad_setting_is_refused) {
-    assert_contains(refusal_of("set_queue_depth 5 7"), "there is no port 7");
+    assert_contains(refusal_of("set_queue_depth 5 1 1"), "there is no priority 1");
     assert_contains(refusal_of("set_queue_depth -5"), "queue depth: '-5'");
     assert_contains(refusal_of("set_port_bitrate 1m"), "'1m' is not a rate");
-    assert_contains(refusal_of("set_port_delay 61s"), "'61s' is not a delay");
-    assert_int_equal(commanded->ports[1]->settings.depth, QUEUE_DEFAULT_DEPTH);
+    assert_contains(refusal_of("set_port_delay 61s"), "a delay is at most 60s");
+    assert_int_equal(commanded->ports[1]->settings->queues[0].depth, QUEUE_DEFAULT_DEPTH);
 }
 
 TEST(ports_are_listed_in_centred_columns) {

@@ -47,7 +47,7 @@ static void send_super_frame(struct rig *rig, unsigned port, size_t segments) {
 
 TEST(a_packet_rate_spaces_frames_and_depths_are_true) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 64, .packet_rate = 1000});
+    rig_configure(&rig, 2, (struct limits){.depth = 64, .packet_rate = 1000});
     burst(&rig, 2, 10);
     rig_run_until(&rig, NS_PER_SECOND);
     assert_int_equal(rig.ports[2]->count, 10);
@@ -65,7 +65,7 @@ TEST(a_packet_rate_spaces_frames_and_depths_are_true) {
 
 TEST(a_bit_rate_builds_up_no_rounding) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 1000, .bit_rate = 3000000});
+    rig_configure(&rig, 2, (struct limits){.depth = 1000, .bit_rate = 3000000});
     burst(&rig, 2, 901);
     rig_run_until(&rig, NS_PER_SECOND);
     assert_int_equal(rig.ports[2]->sent[900].time, 300 * NS_PER_MS);
@@ -74,7 +74,7 @@ TEST(a_bit_rate_builds_up_no_rounding) {
 
 TEST(a_late_wake_up_costs_no_throughput_and_no_drop) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 8, .packet_rate = 1000});
+    rig_configure(&rig, 2, (struct limits){.depth = 8, .packet_rate = 1000});
     burst(&rig, 2, 9);
     rig.sw->clock.virtual_now = 5 * NS_PER_MS;
     burst(&rig, 2, 5);
@@ -85,7 +85,7 @@ TEST(a_late_wake_up_costs_no_throughput_and_no_drop) {
 
 TEST(an_idle_link_saves_up_no_credit) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 64, .packet_rate = 1000});
+    rig_configure(&rig, 2, (struct limits){.depth = 64, .packet_rate = 1000});
     rig_run_until(&rig, NS_PER_SECOND);
     burst(&rig, 2, 10);
     assert_int_equal(rig.ports[2]->count, 1);
@@ -94,7 +94,7 @@ TEST(an_idle_link_saves_up_no_credit) {
 
 TEST(a_full_queue_drops_by_name_and_delays_no_other_port) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 64, .packet_rate = 1});
+    rig_configure(&rig, 2, (struct limits){.depth = 64, .packet_rate = 1});
     burst(&rig, 2, 100);
     burst(&rig, 3, 1);
     assert_int_equal(stats_drops(&rig.sw->stats, "queue_full"), 35);
@@ -105,8 +105,8 @@ TEST(a_full_queue_drops_by_name_and_delays_no_other_port) {
 
 TEST(a_port_that_hoards_buffers_leaves_some_for_the_others) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 64, .delay = NS_PER_SECOND});
-    rig_configure(&rig, 3, (struct port_settings){.depth = 64, .packet_rate = 1000});
+    rig_configure(&rig, 2, (struct limits){.depth = 64, .delay = NS_PER_SECOND});
+    rig_configure(&rig, 3, (struct limits){.depth = 64, .packet_rate = 1000});
     burst(&rig, 2, 70000);
     assert_int_not_equal(stats_drops(&rig.sw->stats, "no_buffer"), 0);
     burst(&rig, 3, 60);
@@ -116,7 +116,7 @@ TEST(a_port_that_hoards_buffers_leaves_some_for_the_others) {
 
 TEST(delayed_frames_take_no_room_in_the_queue) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 4, .delay = 10 * NS_PER_MS});
+    rig_configure(&rig, 2, (struct limits){.depth = 4, .delay = 10 * NS_PER_MS});
     burst(&rig, 2, 200);
     rig_run_until(&rig, NS_PER_SECOND);
     assert_int_equal(rig.ports[2]->count, 200);
@@ -127,9 +127,9 @@ TEST(delayed_frames_take_no_room_in_the_queue) {
 
 TEST(lifting_the_limits_keeps_the_order) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 64, .packet_rate = 1, .delay = NS_PER_MS});
+    rig_configure(&rig, 2, (struct limits){.depth = 64, .packet_rate = 1, .delay = NS_PER_MS});
     burst(&rig, 2, 5);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 64});
+    rig_configure(&rig, 2, (struct limits){.depth = 64});
     burst(&rig, 2, 1);
     rig_run_until(&rig, NS_PER_MS);
     assert_int_equal(rig.ports[2]->count, 6);
@@ -164,7 +164,7 @@ TEST(a_super_frame_stays_whole_on_a_free_port_and_counts_as_its_segments) {
 
 TEST(a_super_frame_queues_as_its_segments) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 6, .packet_rate = 1000});
+    rig_configure(&rig, 2, (struct limits){.depth = 6, .packet_rate = 1000});
     send_super_frame(&rig, 2, 10);
     assert_int_equal(switch_port_depth(rig.sw->ports[2]), 6);
     assert_int_equal(stats_drops(&rig.sw->stats, "queue_full"), 3);
@@ -173,7 +173,7 @@ TEST(a_super_frame_queues_as_its_segments) {
 
 TEST(frames_for_a_missing_or_dead_port_are_dropped_by_name) {
     struct rig rig = rig_create(&stamper);
-    rig_configure(&rig, 2, (struct port_settings){.depth = 64, .packet_rate = 1});
+    rig_configure(&rig, 2, (struct limits){.depth = 64, .packet_rate = 1});
     burst(&rig, 2, 4);
     switch_set_link(rig.sw, rig.sw->ports[2], &(struct link_state){0});
     burst(&rig, 2, 1);

@@ -36,8 +36,10 @@ static void close_port(struct port *port) {
 struct rig rig_create(const struct hula_pipeline *pipeline) {
     static const struct port_ops ops = {.send = record, .set_link = set_link, .close = close_port};
     struct error error;
-    struct switch_options options = {
-        .pipeline = pipeline, .clock = clock_virtual(0), .drop_port = SWITCH_DEFAULT_DROP_PORT};
+    struct switch_options options = {.pipeline = pipeline,
+                                     .clock = clock_virtual(0),
+                                     .drop_port = SWITCH_DEFAULT_DROP_PORT,
+                                     .queue_count = RIG_QUEUES};
     struct rig rig = {.sw = switch_create(&options, &error)};
     assert_non_null(rig.sw);
     for (unsigned number = 1; number <= RIG_PORTS; number++) {
@@ -98,8 +100,11 @@ void rig_make_room(struct rig *rig, unsigned port, size_t room) {
     end_batch(rig);
 }
 
-void rig_configure(struct rig *rig, unsigned port, struct port_settings settings) {
+void rig_configure(struct rig *rig, unsigned port, struct limits limits) {
+    struct port_settings settings = {.bit_rate = limits.bit_rate, .delay = limits.delay};
+    for (size_t i = 0; i < RIG_QUEUES; i++)
+        settings.queues[i] = (struct queue_settings){limits.depth, limits.packet_rate};
     switch_lock(rig->sw);
-    switch_configure_port(rig->sw, rig->sw->ports[port], &settings);
+    switch_configure_port(rig->sw, port, &settings, NULL);
     end_batch(rig);
 }

@@ -4,7 +4,7 @@
 
 #include "switch/switch.h"
 
-enum { RIG_PORTS = 4, RIG_MAX_SENT = 1024, RIG_KEPT_BYTES = 128 };
+enum { RIG_PORTS = 4, RIG_QUEUES = 4, RIG_MAX_SENT = 1024, RIG_KEPT_BYTES = 128 };
 
 struct sent_frame {
     uint64_t time;
@@ -43,6 +43,13 @@ void rig_run_until(struct rig *rig, uint64_t time);
 /* Lets a blocked port take `room` more packets. */
 void rig_make_room(struct rig *rig, unsigned port, size_t room);
 
-void rig_configure(struct rig *rig, unsigned port, struct port_settings settings);
+struct limits {
+    uint32_t depth; /* these two are for each priority queue */
+    uint64_t packet_rate;
+    uint64_t bit_rate;
+    uint64_t delay;
+};
+
+void rig_configure(struct rig *rig, unsigned port, struct limits limits);
 
 #endif

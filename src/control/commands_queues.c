@@ -1,0 +1,179 @@
+/* The commands on queues, rates and delays. */
+#include <inttypes.h>
+
+#include "control/families.h"
+#include "control/values.h"
+
+static const struct quantity bit_rate = {
+    .units = (const struct unit[]){{"", 1}, {"k", 1000}, {"K", 1000}, {"M", 1000000}, {"G", 1000000000}, {0}},
+    .most = PORT_MAX_RATE,
+    .expected = "a rate in bits a second up to 1000G, such as 64000, 500k, 1.5M or 10G",
+};
+
+struct change {
+    enum { DEPTH, PACKET_RATE, BIT_RATE, DELAY } setting;
+    uint64_t value;
+    size_t first_queue;
+    size_t end_queue;
+};
+
+static void change_port(struct command_context *context, unsigned number, const struct change *change) {
+    struct port_settings settings = *switch_port_settings(context->sw, number);
+    if (change->setting == BIT_RATE)
+        settings.bit_rate = change->value;
+    if (change->setting == DELAY)
+        settings.delay = change->value;
+    for (size_t i = change->first_queue; i < change->end_queue; i++) {
+        if (change->setting == DEPTH)
+            settings.queues[i].depth = (uint32_t)change->value;
+        if (change->setting == PACKET_RATE)
+            settings.queues[i].packet_rate = change->value;
+    }
+    switch_configure_port(context->sw, number, &settings, context->journal);
+}
+
+static bool read_priority(struct command_context *context, struct change *change) {
+    uint64_t priority = 0;
+    if (!command_number(context, 2, "priority", UINT32_MAX, &priority))
+        return false;
+    if (priority >= context->sw->queue_count)
+        return error_set(context->error,
+                         "there is no priority %" PRIu64
+                         ": the highest is %zu, and --priority-queues adds more",
+                         priority, context->sw->queue_count - 1);
+    change->first_queue = priority;
+    change->end_queue = priority + 1;
+    return true;
+}
+
+/* Makes the change where the optional port and priority say. */
+static bool apply(struct command_context *context, struct change change) {
+    struct hula_switch *sw = context->sw;
+    change.end_queue = sw->queue_count;
+    if (context->count == 1) {
+        for (unsigned number = 0; number <= SWITCH_OTHER_PORTS; number++)
+            if (sw->port_settings[number])
+                change_port(context, number, &change);
+        return true;
+    }
+    uint64_t number = 0;
+    if (!command_number(context, 1, "port", SWITCH_MAX_PORTS - 1, &number) ||
+        (context->count == 3 && !read_priority(context, &change)))
+        return false;
+    /* BMv2 accepts this too, and one commands file may serve switches with different ports. */
+    if (!switch_find_port(sw, number))
+        text_printf(context->reply, "There is no port %" PRIu64 " yet: this takes effect when it is added\n",
+                    number);
+    change_port(context, (unsigned)number, &change);
+    return true;
+}
+
+static bool set_depth(struct command_context *context) {
+    struct change change = {.setting = DEPTH};
+    return command_number(context, 0, "queue depth", UINT32_MAX, &change.value) && apply(context, change);
+}
+
+static bool set_packet_rate(struct command_context *context) {
+    struct change change = {.setting = PACKET_RATE};
+    return command_number(context, 0, "packet rate", PORT_MAX_RATE, &change.value) && apply(context, change);
+}
+
+static bool set_bit_rate(struct command_context *context) {
+    struct change change = {.setting = BIT_RATE};
+    return value_parse_quantity(context->words[0], &bit_rate, &change.value, context->error) &&
+           apply(context, change);
+}
+
+static bool set_delay(struct command_context *context) {
+    struct change change = {.setting = DELAY};
+    if (!value_parse_duration(context->words[0], &change.value, context->error))
+        return false;
+    if (change.value > PORT_MAX_DELAY)
+        return error_set(context->error, "'%.100s' is too long: a delay is at most 60s", context->words[0]);
+    return apply(context, change);
+}
+
+static void end_line(struct text *reply, unsigned number, size_t priority, size_t queue_count) {
+    if (number != SWITCH_OTHER_PORTS)
+        text_printf(reply, queue_count > 1 ? " %u %zu" : " %u", number, priority);
+    text_put_char(reply, '\n');
+}
+
+/* The commands that turn `base` into the port's settings. */
+static void save_port(struct command_context *context, unsigned number, const struct port_settings *base) {
+    const struct port_settings *settings = context->sw->port_settings[number];
+    struct text *reply = context->reply;
+    size_t queue_count = number == SWITCH_OTHER_PORTS ? 1 : context->sw->queue_count;
+    for (size_t i = 0; i < queue_count; i++) {
+        if (settings->queues[i].depth != base->queues[i].depth) {
+            text_printf(reply, "set_queue_depth %" PRIu32, settings->queues[i].depth);
+            end_line(reply, number, i, queue_count);
+        }
+        if (settings->queues[i].packet_rate != base->queues[i].packet_rate) {
+            text_printf(reply, "set_queue_rate %" PRIu64, settings->queues[i].packet_rate);
+            end_line(reply, number, i, queue_count);
+        }
+    }
+    if (settings->bit_rate != base->bit_rate) {
+        text_printf(reply, "set_port_bitrate %" PRIu64, settings->bit_rate);
+        end_line(reply, number, 0, 1);
+    }
+    if (settings->delay != base->delay) {
+        text_put(reply, "set_port_delay ");
+        value_format_duration(reply, settings->delay);
+        end_line(reply, number, 0, 1);
+    }
+}
+
+static void save(struct command_context *context) {
+    save_port(context, SWITCH_OTHER_PORTS,
+              &(struct port_settings){.queues = {{.depth = QUEUE_DEFAULT_DEPTH}}});
+    for (unsigned number = 0; number < SWITCH_MAX_PORTS; number++)
+        if (context->sw->port_settings[number])
+            save_port(context, number, context->sw->port_settings[SWITCH_OTHER_PORTS]);
+}
+
+static bool show_queues(struct command_context *context) {
+    const struct hula_switch *sw = context->sw;
+    text_put(context->reply, "port priority waiting      depth   packet_rate      bit_rate delay\n");
+    for (size_t i = 0; i < sw->port_count; i++) {
+        const struct switch_port *port = sw->port_list[i];
+        for (size_t priority = 0; priority < sw->queue_count; priority++) {
+            const struct queue_settings *queue = &port->settings->queues[priority];
+            text_printf(context->reply, "%4u %8zu %7" PRIu32 " %10" PRIu32 " %13" PRIu64 " %13" PRIu64 " ",
+                        port->number, priority, switch_port_queue_depth(port, priority), queue->depth,
+                        queue->packet_rate, port->settings->bit_rate);
+            value_format_duration(context->reply, port->settings->delay);
+            text_put_char(context->reply, '\n');
+        }
+    }
+    return true;
+}
+
+#define WITHOUT_PORT "Without PORT, it applies to every port, and to those added later."
+#define WITHOUT_PRIORITY "Without PRIORITY, it applies to each of the port's priority queues.\n"
+
+static const struct command commands[] = {
+    {"set_queue_depth", "FRAMES [PORT [PRIORITY]]",
+     "Set how many frames an egress queue holds.\n"
+     "It starts at 64. Frames that are already queued stay.\n" WITHOUT_PRIORITY WITHOUT_PORT,
+     set_depth, true},
+    {"set_queue_rate", "PPS [PORT [PRIORITY]]",
+     "Limit an egress queue to so many packets a second.\n"
+     "0 lifts the limit.\n" WITHOUT_PRIORITY WITHOUT_PORT,
+     set_packet_rate, true},
+    {"set_port_bitrate", "BITS_PER_SECOND [PORT]",
+     "Limit a port to so many bits a second.\n"
+     "The rate may end in k, M or G, as in 1.5M; 0 lifts the limit. It counts the bytes of the\n"
+     "Ethernet frame, without preamble, gap or FCS. The port's priority queues share it, and the\n"
+     "highest is served first.\n" WITHOUT_PORT,
+     set_bit_rate, true},
+    {"set_port_delay", "MICROSECONDS [PORT]",
+     "Delay each frame that leaves a port, as a long wire would.\n"
+     "The time may end in us, ms or s, as in 2.5ms; 0 means no delay.\n" WITHOUT_PORT,
+     set_delay, true},
+    {"show_queues", "", "List each queue's waiting frames, depth, rates and delay.", show_queues, true},
+};
+
+const struct command_family queue_commands = {
+    .title = "Queues", HULA_ARRAY(commands, commands), .save = save};

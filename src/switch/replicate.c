@@ -1,0 +1,139 @@
+#include "switch/replicate.h"
+
+#include <stdlib.h>
+
+#include "hula/state.h"
+#include "switch/device_parts.h"
+#include "switch/egress.h"
+#include "switch/fate.h"
+
+static bool init_replication(struct device *device, struct error *error) {
+    (void)error;
+    device->multicast = xcalloc(1, sizeof *device->multicast);
+    device->mirroring = xcalloc(1, sizeof *device->mirroring);
+    return true;
+}
+
+static void destroy_replication(struct device *device) {
+    if (!device->multicast)
+        return;
+    multicast_destroy(device->multicast);
+    handles_free_all(&device->mirroring->sessions);
+    free(device->multicast);
+    free(device->mirroring);
+}
+
+const struct device_part replication_part = {init_replication, destroy_replication};
+
+/* Copies of one frame are numbered together, wherever they wait. A count is kept for the recent frames. */
+static uint64_t next_copy_id(struct hula_switch *sw, const struct packet *packet) {
+    struct copy_count *count = &sw->copy_counts[packet->id % ARRAY_SIZE(sw->copy_counts)];
+    if (count->packet_id != packet->id)
+        *count = (struct copy_count){packet->id, packet->copy_id};
+    return ++count->copies;
+}
+
+struct packet *replicate_copy(const struct packet *packet) {
+    struct hula_switch *sw = packet->device->owner;
+    uint64_t copy_id = next_copy_id(sw, packet);
+    struct packet *copy = copy_id <= SWITCH_MAX_COPIES ? pool_copy(&sw->pool, packet) : NULL;
+    sw->stats.copied += packet->frames;
+    if (copy)
+        copy->copy_id = copy_id;
+    else
+        fate_drop_unmade(sw, packet, copy_id <= SWITCH_MAX_COPIES ? "no_buffer" : "too_many_copies");
+    return copy;
+}
+
+/* Each target is served when the next turns up, so that the last can have the packet itself. */
+struct fan {
+    struct packet *packet;
+    bool has_target;
+    unsigned port;
+    uint32_t rid;
+};
+
+static void send_replica(const struct fan *fan, struct packet *replica) {
+    replica->public.egress_rid = fan->rid;
+    egress_enqueue(replica->device->owner, replica, fan->port);
+}
+
+static void add_target(void *context, unsigned port, uint32_t rid) {
+    struct fan *fan = context;
+    struct packet *copy = fan->has_target ? replicate_copy(fan->packet) : NULL;
+    if (copy)
+        send_replica(fan, copy);
+    *fan = (struct fan){fan->packet, true, port, rid};
+}
+
+static void add_flood_targets(struct fan *fan) {
+    const struct hula_switch *sw = fan->packet->device->owner;
+    for (size_t i = 0; i < sw->port_count; i++) {
+        const struct switch_port *port = sw->port_list[i];
+        if (port->backend->is_up && port->number != fan->packet->public.ingress_port)
+            add_target(fan, port->number, 0);
+    }
+}
+
+static void multicast(struct packet *packet, uint32_t id) {
+    struct hula_switch *sw = packet->device->owner;
+    const struct multicast *engine = packet->device->multicast;
+    const struct multicast_group *group = handles_get(&engine->groups, id);
+    struct fan fan = {.packet = packet};
+    if (id == HULA_FLOOD)
+        add_flood_targets(&fan);
+    else if (group)
+        multicast_expand(engine, group, add_target, &fan);
+
+    if (fan.has_target) {
+        packet->copy_id = next_copy_id(sw, packet);
+        send_replica(&fan, packet);
+    } else {
+        fate_drop_unrouted(sw, packet, group || id == HULA_FLOOD ? "empty_group" : "no_such_group");
+    }
+}
+
+void replicate_route(struct packet *packet) {
+    struct hula_switch *sw = packet->device->owner;
+    if (UNLIKELY(packet->public.mcast_grp))
+        multicast(packet, packet->public.mcast_grp);
+    else if (UNLIKELY(packet->public.egress_spec == sw->drop_port))
+        fate_drop_unrouted(sw, packet, "drop_port");
+    else
+        egress_enqueue(sw, packet, packet->public.egress_spec);
+}
+
+void replicate_mirror(struct packet *copy, const struct mirror_session *session) {
+    copy->verdict = VERDICT_NONE;
+    copy->is_mirrored = true;
+    copy->public.egress_rid = 0;
+    copy->step = session->is_group ? STEP_MULTICAST : STEP_ENQUEUE;
+    copy->step_target = session->target;
+    packet_list_push(&copy->device->owner->pending, copy);
+}
+
+bool replicate_run_pending(struct hula_switch *sw) {
+    bool has_work = sw->pending.head;
+    while (sw->pending.head) {
+        struct packet *packet = packet_list_pop(&sw->pending);
+        if (++packet->passes > SWITCH_MAX_PASSES)
+            fate_drop_unrouted(sw, packet, "loop_limit");
+        else if (packet->step == STEP_MULTICAST)
+            multicast(packet, packet->step_target);
+        else
+            egress_enqueue(sw, packet, packet->step_target);
+    }
+    return has_work;
+}
+
+void hula_mirror(struct hula_packet *packet, uint32_t session) {
+    const struct packet *inner = packet_of(packet);
+    const struct mirror_session *found = handles_get(&inner->device->mirroring->sessions, session);
+    struct packet *copy = found ? replicate_copy(inner) : NULL;
+    if (copy)
+        replicate_mirror(copy, found);
+}
+
+bool hula_is_mirrored(const struct hula_packet *packet) {
+    return packet_of(packet)->is_mirrored;
+}

@@ -1,0 +1,21 @@
+/* Between ingress and the queues: unicast, multicast, flooding and mirroring. Needs the switch's lock. */
+#ifndef SWITCH_REPLICATE_H
+#define SWITCH_REPLICATE_H
+
+#include "switch/switch.h"
+
+/* A copy with an id of its own, entered in the books. When there can be none, the result is NULL and a drop
+ * has been counted. */
+struct packet *replicate_copy(const struct packet *packet);
+
+/* Takes a packet that has been through ingress, and sends it where its metadata says. */
+void replicate_route(struct packet *packet);
+
+/* Takes a copy made while a stage runs. It goes where the session says once that stage's packet has left
+ * its half of the pipeline, so that stages never nest. */
+void replicate_mirror(struct packet *copy, const struct mirror_session *session);
+
+/* Moves on the copies that have been put off. Returns whether there were any. */
+bool replicate_run_pending(struct hula_switch *sw);
+
+#endif
