@@ -42,6 +42,7 @@ struct rig rig_create(const struct hula_pipeline *pipeline) {
                                      .queue_count = RIG_QUEUES};
     struct rig rig = {.sw = switch_create(&options, &error)};
     assert_non_null(rig.sw);
+    session_init(&rig.session, rig.sw);
     for (unsigned number = 1; number <= RIG_PORTS; number++) {
         struct rig_port *port = rig.ports[number] = xcalloc(1, sizeof *port);
         port->port = (struct port){.ops = &ops, .fd = -1, .is_up = true};
@@ -59,6 +60,7 @@ void rig_destroy(struct rig *rig) {
     while (rig->sw->port_count)
         switch_remove_port(rig->sw, rig->sw->port_list[0]);
     assert_int_equal(pool_in_use(&rig->sw->pool), 0);
+    session_destroy(&rig->session);
     switch_destroy(rig->sw);
 }
 
@@ -107,4 +109,17 @@ void rig_configure(struct rig *rig, unsigned port, struct limits limits) {
     switch_lock(rig->sw);
     switch_configure_port(rig->sw, port, &settings, NULL);
     end_batch(rig);
+}
+
+const char *rig_command(struct rig *rig, const char *lines) {
+    struct error error;
+    switch_lock(rig->sw);
+    while (*lines) {
+        size_t length = strcspn(lines, "\n");
+        if (!session_run_line(&rig->session, lines, length, &error))
+            fail_msg("%.*s: %s", (int)length, lines, error.text);
+        lines += length + (lines[length] == '\n');
+    }
+    end_batch(rig);
+    return text_string(&rig->session.reply);
 }

@@ -2,7 +2,7 @@
 #ifndef SUPPORT_RIG_H
 #define SUPPORT_RIG_H
 
-#include "switch/switch.h"
+#include "control/session.h"
 
 enum { RIG_PORTS = 4, RIG_QUEUES = 4, RIG_MAX_SENT = 1024, RIG_KEPT_BYTES = 128 };
 
@@ -22,6 +22,7 @@ struct rig_port {
 
 struct rig {
     struct hula_switch *sw;
+    struct session session;
     struct rig_port *ports[RIG_PORTS + 1]; /* by number, from 1 */
 };
 
@@ -51,5 +52,8 @@ struct limits {
 };
 
 void rig_configure(struct rig *rig, unsigned port, struct limits limits);
+
+/* Runs lines of commands, which must succeed. Returns the last reply, which lasts until the next call. */
+const char *rig_command(struct rig *rig, const char *lines);
 
 #endif
