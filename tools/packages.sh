@@ -15,7 +15,8 @@ as_root() {
 
 packages_of_group() {
     case $1 in
-    build) echo gcc libc6-dev make cmake pkg-config libpcap-dev libjudy-dev libxxhash-dev zlib1g-dev libmnl-dev libcmocka-dev ;;
+    build) echo gcc libc6-dev make cmake pkg-config libpcap-dev libjudy-dev libxxhash-dev zlib1g-dev libmnl-dev \
+        libnanomsg-dev libjansson-dev libedit-dev libcmocka-dev ;;
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
     test) echo python3-pytest iperf3 ;;
     lint) echo git clang-format clang-tidy flake8 mypy shellcheck ;;

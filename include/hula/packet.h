@@ -46,6 +46,9 @@ bool hula_is_finished(const struct hula_packet *packet);
 /* Tells the log and the events that the parser has found the header with this id. */
 void hula_parsed(struct hula_packet *packet, unsigned header);
 
+/* The same, for a header that the deparser sends. */
+void hula_emitted(struct hula_packet *packet, unsigned header);
+
 /* Removes `size` bytes at `offset`, which lie before any transport header. `packet->data` moves. */
 void hula_remove_bytes(struct hula_packet *packet, size_t offset, size_t size);
 

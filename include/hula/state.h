@@ -4,7 +4,7 @@
 
 #include <limits.h>
 
-#include "hula/packet.h"
+#include "hula/pipeline.h"
 
 #define HULA_NO_ACTION UINT_MAX
 
@@ -26,5 +26,18 @@ uint64_t hula_setting(const struct hula_packet *packet, unsigned setting);
  * session up. The copy goes through egress, where hula_is_mirrored() tells it from the original. */
 void hula_mirror(struct hula_packet *packet, uint32_t session);
 bool hula_is_mirrored(const struct hula_packet *packet);
+
+/* These count the packet as it is now. An index past the end counts nothing, and is green. */
+void hula_count(struct hula_packet *packet, unsigned counter, uint64_t index);
+enum hula_color hula_meter(struct hula_packet *packet, unsigned meter, uint64_t index);
+
+/* Has an exact table that supports timeouts hold this entry until `lifetime` passes without another such
+ * call. An entry from the CLI is left alone. A new or changed one takes effect after the current batch of
+ * frames, and makes the result true. */
+bool hula_table_learn(struct hula_packet *packet, unsigned table, const uint64_t *key,
+                      const struct hula_call *call, uint64_t lifetime);
+
+/* Sends a digest's fields to whoever listens for notifications. */
+void hula_digest(struct hula_packet *packet, unsigned digest, const uint64_t *fields);
 
 #endif

@@ -1,4 +1,5 @@
-/* The families of commands, in the order that `help` lists them. Each is defined in its commands_*.c. */
+/* The families of commands, in the order that `help` lists them and state is saved. Each is defined in its
+ * commands_*.c. */
 #ifndef CONTROL_FAMILIES_H
 #define CONTROL_FAMILIES_H
 
@@ -6,8 +7,13 @@
 
 /* clang-format off */
 #define COMMAND_FAMILIES(FAMILY) \
+    FAMILY(profile_commands) \
     FAMILY(table_commands) \
+    FAMILY(indirect_commands) \
     FAMILY(table_listing_commands) \
+    FAMILY(ageing_commands) \
+    FAMILY(counter_commands) \
+    FAMILY(meter_commands) \
     FAMILY(register_commands) \
     FAMILY(setting_commands) \
     FAMILY(multicast_commands) \
@@ -15,6 +21,9 @@
     FAMILY(port_commands) \
     FAMILY(queue_commands) \
     FAMILY(stats_commands) \
+    FAMILY(observe_commands) \
+    FAMILY(batch_commands) \
+    FAMILY(switch_commands) \
     FAMILY(help_commands)
 /* clang-format on */
 

@@ -20,7 +20,8 @@ static bool init_state(struct device *device, struct error *error) {
 
 static void destroy_state(struct device *device) {
     for (size_t i = ARRAY_SIZE(parts); i-- > 0;)
-        parts[i]->destroy(device);
+        if (parts[i]->destroy)
+            parts[i]->destroy(device);
     *device = (struct device){.pipeline = device->pipeline, .owner = device->owner, .tracer = device->tracer};
 }
 

@@ -14,7 +14,12 @@ struct device_part {
 /* They are made in this order, and destroyed in the reverse. */
 /* clang-format off */
 #define DEVICE_PARTS(PART) \
+    PART(profiles_part) \
     PART(tables_part) \
+    PART(counters_part) \
+    PART(meters_part) \
+    PART(ageing_part) \
+    PART(digests_part) \
     PART(replication_part) \
     PART(registers_part)
 /* clang-format on */
