@@ -118,6 +118,7 @@ static struct packet *make_segment(struct packet_pool *pool, const struct packet
     memcpy(segment->public.data, whole->public.data, headers);
     memcpy(segment->public.data + headers, whole->public.data + headers + skipped, payload);
     segment->frames = 1;
+    segment->ingress_length = segment->public.length;
     segment->offload.transport_length -= offload->payload_length - payload;
 
     uint8_t *transport = segment->public.data + transport_start(segment);

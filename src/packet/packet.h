@@ -37,7 +37,8 @@ struct packet {
     struct packet *next;
     struct device *device;
     struct offload offload;
-    uint32_t frames; /* 1, or the segments of a super-frame */
+    uint32_t frames;         /* 1, or the segments of a super-frame */
+    uint32_t ingress_length; /* its bytes on the wire as it came in, which counters and meters go by */
     uint32_t scratch_size;
     uint64_t id;       /* shared by all copies of a frame that came in */
     uint64_t copy_id;  /* 0 for the original */

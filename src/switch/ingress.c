@@ -10,6 +10,7 @@ static void admit(struct hula_switch *sw, struct switch_port *port, struct packe
     arrived->device = sw->device;
     arrived->traced = sw->is_tracing;
     arrived->arrival_port = (uint16_t)port->number;
+    arrived->ingress_length = (uint32_t)packet_wire_bytes(arrived);
     arrived->public.ingress_port = port->number;
     arrived->public.ingress_time = sw->now;
     if (UNLIKELY(sw->is_capturing))

@@ -23,6 +23,14 @@ struct copy_count {
     uint64_t copies;
 };
 
+/* How the switch is reached, for those who ask. Strings are borrowed, and NULL where there is none. */
+struct switch_info {
+    const char *control_path;
+    uint16_t tcp_port;
+    const char *events_address;
+    const char *notifications_address;
+};
+
 struct switch_options {
     const struct hula_pipeline *pipeline;
     struct clock clock;
@@ -39,6 +47,7 @@ struct switch_driver {
 
 struct hula_switch {
     struct fair_lock lock;
+    struct switch_info info;
     struct clock clock;
     uint64_t now; /* read from the clock once a batch */
     uint64_t device_id;
