@@ -1,10 +1,13 @@
 #include "base/journal.h"
 
+#include <malloc.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
+
+enum { RECORDS_PER_PAUSE = 64 };
 
 struct journal_record {
     journal_step *step;
@@ -20,6 +23,7 @@ static void add(struct journal *journal, struct journal_record record) {
         journal->records = xrealloc(journal->records, journal->capacity, sizeof record);
     }
     journal->records[journal->count++] = record;
+    journal->bytes += sizeof record;
 }
 
 void journal_on_undo(struct journal *journal, journal_step *step, void *owner, void *object,
@@ -47,6 +51,8 @@ void journal_free_on_undo(struct journal *journal, void *memory) {
 }
 
 void journal_free_on_commit(struct journal *journal, void *memory) {
+    if (journal)
+        journal->bytes += malloc_usable_size(memory);
     journal_on_commit(journal, free_object, NULL, memory, 0);
 }
 
@@ -68,6 +74,8 @@ static void finish(struct journal *journal, bool is_undo) {
         const struct journal_record *record = &journal->records[is_undo ? journal->count - 1 - i : i];
         if (record->is_undo == is_undo)
             record->step(record->owner, record->object, record->number);
+        if (journal->pause && i % RECORDS_PER_PAUSE == 0)
+            journal->pause(journal);
     }
     free(journal->records);
     *journal = (struct journal){0};

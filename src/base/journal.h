@@ -14,6 +14,8 @@ struct journal {
     struct journal_record *records;
     size_t count;
     size_t capacity;
+    size_t bytes;                           /* about how much memory waits for its end */
+    void (*pause)(struct journal *journal); /* optional: called now and then during a long commit or undo */
 };
 
 /* Call before changing this memory, which must then stay where it is until the journal ends. */

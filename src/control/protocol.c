@@ -38,7 +38,15 @@ bool protocol_next_line(const struct text *input, size_t *offset, struct line *l
     return true;
 }
 
-static bool line_is(const struct line *line, const char *string) {
+struct line line_take(struct line *text) {
+    const char *newline = memchr(text->start, '\n', text->length);
+    struct line line = {text->start, newline ? (size_t)(newline - text->start) : text->length};
+    size_t taken = line.length + (newline != NULL);
+    *text = (struct line){text->start + taken, text->length - taken};
+    return line;
+}
+
+bool line_is(const struct line *line, const char *string) {
     return line->length == strlen(string) && memcmp(line->start, string, line->length) == 0;
 }
 

@@ -19,6 +19,11 @@ struct line {
     size_t length;
 };
 
+bool line_is(const struct line *line, const char *string);
+
+/* Takes the first line off a text of many, also a last one that has no newline. */
+struct line line_take(struct line *text);
+
 /* Finds the line at `*offset` and steps past it, unless its newline has yet to arrive. */
 bool protocol_next_line(const struct text *input, size_t *offset, struct line *line);
 

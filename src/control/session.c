@@ -1,10 +1,6 @@
 #include "control/session.h"
 
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
+#include "base/text_file.h"
 #include "control/command.h"
 
 void session_init(struct session *session, struct hula_switch *sw) {
@@ -12,8 +8,22 @@ void session_init(struct session *session, struct hula_switch *sw) {
 }
 
 void session_destroy(struct session *session) {
+    batch_discard(&session->batch);
     words_destroy(&session->words);
     text_destroy(&session->reply);
+}
+
+static bool run_or_keep(struct command_context *context, struct line line) {
+    struct session *session = context->session;
+    if (!words_split(&session->words, line.start, line.length, context->error))
+        return false;
+    context->words = session->words.items;
+    context->count = session->words.count;
+    if (!context->count)
+        return true;
+    if (session->batch.is_open && batch_takes(context->words[0]))
+        return batch_keep(context, line);
+    return command_dispatch(context);
 }
 
 bool session_run_line(struct session *session, const char *line, size_t length, struct error *error) {
@@ -26,41 +36,41 @@ bool session_run_line(struct session *session, const char *line, size_t length, 
         .wanted_handle = HANDLE_ANY,
     };
     text_clear(&session->reply);
-    if (words_split(&session->words, line, length, error)) {
-        context.words = session->words.items;
-        context.count = session->words.count;
-        if (!context.count || command_dispatch(&context))
-            return true;
-    }
+    session->faulty_line = ++session->line_number;
+    if (run_or_keep(&context, (struct line){line, length}))
+        return true;
     command_add_error_heading(&context);
+    batch_spoil(&session->batch, session->line_number, error);
     return false;
 }
 
-static bool refuse_file(const char *path, struct error *error) {
-    return error_set(error, "cannot read the commands in %s: %s", path, strerror(errno));
+void session_refuse_line(struct session *session, const struct error *reason) {
+    text_clear(&session->reply);
+    batch_spoil(&session->batch, ++session->line_number, reason);
+}
+
+bool session_run_text(struct hula_switch *sw, struct line text, const char *path, size_t lines_before,
+                      struct error *error) {
+    struct session session = {.sw = sw, .line_number = lines_before, .is_file = true};
+    bool ok = true;
+    while (ok && text.length) {
+        struct line line = line_take(&text);
+        switch_lock(sw);
+        ok = session_run_line(&session, line.start, line.length, error) ||
+             error_prefix(error, "%s:%zu", path, session.faulty_line);
+        switch_unlock(sw);
+    }
+    if (ok && session.batch.is_open)
+        ok = error_set(error, "%s:%zu: the file ends inside the batch that begins here; 'commit' is missing",
+                       path, session.batch.begin_line);
+    session_destroy(&session);
+    return ok;
 }
 
 bool session_run_file(struct hula_switch *sw, const char *path, struct error *error) {
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return refuse_file(path, error);
-
-    struct session session;
-    session_init(&session, sw);
-    char *line = NULL;
-    size_t capacity = 0;
-    ssize_t length = 0;
-    bool ok = true;
-    for (size_t number = 1; ok && (length = getline(&line, &capacity, file)) >= 0; number++) {
-        switch_lock(sw);
-        ok = session_run_line(&session, line, (size_t)length, error) ||
-             error_prefix(error, "%s:%zu", path, number);
-        switch_unlock(sw);
-    }
-    if (ok && !feof(file))
-        ok = refuse_file(path, error);
-    free(line);
-    session_destroy(&session);
-    fclose(file);
+    struct text text = {0};
+    bool ok = text_file_read(path, &text, error) &&
+              session_run_text(sw, (struct line){text_string(&text), text.length}, path, 0, error);
+    text_destroy(&text);
     return ok;
 }

@@ -4,6 +4,8 @@
 #ifndef CONTROL_SESSION_H
 #define CONTROL_SESSION_H
 
+#include "control/batch.h"
+#include "control/protocol.h"
 #include "control/words.h"
 #include "switch/switch.h"
 
@@ -11,16 +13,30 @@ struct session {
     struct hula_switch *sw;
     struct words words;
     struct text reply; /* to the last line, without its error */
+    struct batch batch;
+    size_t line_number; /* of the last line, from 1 */
+    size_t faulty_line; /* after a failure: the last line, or the one that made its commit fail */
+    bool is_file;       /* no client reads the replies */
 };
 
 void session_init(struct session *session, struct hula_switch *sw);
+
+/* Discards an open batch. */
 void session_destroy(struct session *session);
 
-/* Needs the switch's lock. The error is the line to show, in BMv2's form. */
+/* Needs the switch's lock, which a slow command releases for a while. The error is the line to show, in
+ * BMv2's form. */
 bool session_run_line(struct session *session, const char *line, size_t length, struct error *error);
 
-/* Runs a file's lines and discards the replies. Stops at the first that fails, with "PATH:LINE: reason".
- * Takes the switch's lock itself. */
+/* Counts a line that its source could not pass on, for this reason. */
+void session_refuse_line(struct session *session, const struct error *reason);
+
+/* Runs the text's lines and discards the replies. Stops at the first that fails, with "PATH:LINE: reason",
+ * where `lines_before` stood before the text in its file. Takes the switch's lock itself. */
+bool session_run_text(struct hula_switch *sw, struct line text, const char *path, size_t lines_before,
+                      struct error *error);
+
+/* The same for a whole file. */
 bool session_run_file(struct hula_switch *sw, const char *path, struct error *error);
 
 #endif
