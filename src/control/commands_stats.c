@@ -74,7 +74,8 @@ static const struct command commands[] = {
      .syntax = "",
      .help = "Show each port's traffic and queue, and the drops by reason.\n"
              "The frames always add up: received + copied = sent + queued + consumed + dropped.",
-     .run = show_stats},
+     .run = show_stats,
+     .is_batchable = true},
 };
 
 const struct command_family stats_commands = {.title = "Statistics", HULA_ARRAY(commands, commands)};

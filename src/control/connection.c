@@ -2,13 +2,17 @@
 
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "control/protocol.h"
 #include "control/session.h"
 
 /* Frames wait while the lock is held, and other clients during a turn. */
-enum { LINES_PER_HOLD = 32, HOLDS_PER_TURN = 8, REPLY_BYTES_PER_TURN = 64 * 1024 };
+#define LONGEST_HOLD (50 * NS_PER_US)
+#define LONGEST_TURN NS_PER_MS
+
+enum { REPLY_BYTES_PER_TURN = 64 * 1024 };
 
 struct connection {
     int fd;
@@ -20,7 +24,15 @@ struct connection {
     bool needs_input; /* no whole line is left */
     bool is_overlong; /* the start of the current line has been thrown away */
     bool is_input_over;
+    bool is_screened; /* its first line has shown that it speaks this protocol */
+    enum stranger stranger;
+    uint64_t last_progress;
 };
+
+/* Real time, also for a switch on a virtual clock. */
+static uint64_t real_now(void) {
+    return clock_now(&(struct clock){0});
+}
 
 struct connection *connection_create(struct hula_switch *sw, int fd) {
     struct connection *connection = xcalloc(1, sizeof *connection);
@@ -42,6 +54,26 @@ short connection_awaits(const struct connection *connection) {
     return connection->output.length ? POLLOUT : connection->needs_input ? POLLIN : 0;
 }
 
+size_t connection_backlog(const struct connection *connection) {
+    return connection->output.length;
+}
+
+uint64_t connection_last_progress(const struct connection *connection) {
+    return connection->last_progress;
+}
+
+enum stranger connection_stranger(const struct connection *connection) {
+    return connection->stranger;
+}
+
+static void screen(struct connection *connection) {
+    const char *input = text_string(&connection->input);
+    size_t blanks = strspn(input, "\r\n");
+    struct line rest = {input + blanks, connection->input.length - blanks};
+    connection->is_screened = memchr(rest.start, '\n', rest.length) != NULL;
+    connection->stranger = stranger_recognise(line_take(&rest));
+}
+
 static void receive(struct connection *connection) {
     text_remove_front(&connection->input, connection->consumed);
     connection->consumed = 0;
@@ -52,38 +84,51 @@ static void receive(struct connection *connection) {
     size_t had = connection->input.length;
     connection->is_input_over = protocol_receive(connection->fd, &connection->input) != TRANSFER_OK;
     connection->needs_input = connection->input.length == had;
+    if (!connection->is_screened)
+        screen(connection);
     /* A client that died in mid-line may have left what looks like another valid command. */
     if (connection->is_input_over && (had || connection->is_overlong))
         protocol_put_reply(&connection->output, "", "Error: the last line has no newline, so it was not run");
 }
 
+static bool run_line(struct connection *connection, const struct line *line, struct error *error) {
+    if (!connection->is_overlong && line->length <= PROTOCOL_MAX_LINE)
+        return session_run_line(&connection->session, line->start, line->length, error);
+    connection->is_overlong = false;
+    error_record(error, NULL, "Error: the line is longer than %d bytes", PROTOCOL_MAX_LINE);
+    session_refuse_line(&connection->session, error);
+    return false;
+}
+
 static void answer(struct connection *connection, const struct line *line) {
     struct session *session = &connection->session;
     struct error error;
-    if (connection->is_overlong || line->length > PROTOCOL_MAX_LINE) {
-        connection->is_overlong = false;
-        error_record(&error, NULL, "Error: the line is longer than %d bytes", PROTOCOL_MAX_LINE);
-        protocol_put_reply(&connection->output, "", error.text);
-        return;
-    }
-    bool ok = session_run_line(session, line->start, line->length, &error);
+    bool ok = run_line(connection, line, &error);
+    /* Frames need not wait while a long reply is copied. */
+    bool is_long = session->reply.length > REPLY_BYTES_PER_TURN;
+    if (is_long)
+        switch_unlock(session->sw);
     protocol_put_reply(&connection->output, text_string(&session->reply), ok ? NULL : error.text);
     text_clear(&session->reply);
+    if (is_long)
+        switch_lock(session->sw);
 }
 
-static bool can_run(const struct connection *connection) {
-    return !connection->needs_input && connection->output.length < REPLY_BYTES_PER_TURN;
+static bool can_run(const struct connection *connection, uint64_t deadline) {
+    return !connection->needs_input && connection->output.length < REPLY_BYTES_PER_TURN &&
+           real_now() < deadline;
 }
 
 static void run_some_lines(struct connection *connection) {
     switch_lock(connection->session.sw);
-    for (int i = 0; i < LINES_PER_HOLD && can_run(connection); i++) {
+    uint64_t deadline = real_now() + LONGEST_HOLD;
+    do {
         struct line line;
         if (protocol_next_line(&connection->input, &connection->consumed, &line))
             answer(connection, &line);
         else
             connection->needs_input = true;
-    }
+    } while (can_run(connection, deadline));
     switch_unlock(connection->session.sw);
 }
 
@@ -91,10 +136,13 @@ bool connection_advance(struct connection *connection) {
     if (!connection->output.length) {
         if (connection->needs_input)
             receive(connection);
-        for (int i = 0; i < HOLDS_PER_TURN && can_run(connection); i++)
+        if (connection->stranger)
+            return false;
+        for (uint64_t deadline = real_now() + LONGEST_TURN; can_run(connection, deadline);)
             run_some_lines(connection);
     }
     /* If the client has gone, the lines that it sent still run. */
     protocol_send(connection->fd, &connection->output, &connection->sent);
+    connection->last_progress = real_now();
     return !connection->is_input_over || connection->output.length;
 }

@@ -4,6 +4,7 @@
 #ifndef CONTROL_CONNECTION_H
 #define CONTROL_CONNECTION_H
 
+#include "control/stranger.h"
 #include "switch/switch.h"
 
 struct connection;
@@ -17,5 +18,12 @@ short connection_awaits(const struct connection *connection);
 
 /* Does one short turn of work, taking the switch's lock for the commands alone. False when it is over. */
 bool connection_advance(struct connection *connection);
+
+/* The memory that its unsent replies hold, and a number that is lowest for the longest stalled client. */
+size_t connection_backlog(const struct connection *connection);
+uint64_t connection_last_progress(const struct connection *connection);
+
+/* What the client turned out to be, if that is why it is over. */
+enum stranger connection_stranger(const struct connection *connection);
 
 #endif

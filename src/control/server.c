@@ -13,7 +13,9 @@
 #include "control/run_dir.h"
 #include "control/sockets.h"
 
-enum { ACCEPT_RETRY_MS = 100 };
+#define WARNING_INTERVAL (10 * NS_PER_SECOND)
+
+enum { ACCEPT_RETRY_MS = 100, SMALL_BACKLOG = 256 << 10 };
 
 /* Places in the array that is polled. */
 enum { WATCH_PATH, WATCH_TCP, LISTENERS, WATCH_STOP = LISTENERS, WATCH_CLIENTS };
@@ -25,6 +27,7 @@ struct server {
     bool is_out_of_descriptors;
     struct connection *clients[SERVER_MAX_CLIENTS];
     size_t client_count;
+    uint64_t next_warning[STRANGER_KINDS]; /* so that one who keeps trying cannot fill the log */
     struct pollfd watched[WATCH_CLIENTS + SERVER_MAX_CLIENTS];
 };
 
@@ -109,15 +112,70 @@ static int prepare_to_wait(struct server *server) {
     return timeout;
 }
 
-static void give_turns(struct server *server) {
+static void warn_of_stranger(struct server *server, struct hula_switch *sw, enum stranger stranger) {
+    switch_lock(sw);
+    if (sw->now >= server->next_warning[stranger]) {
+        server->next_warning[stranger] = sw->now + WARNING_INTERVAL;
+        observer_log(sw->observer, LOG_WARN, "%s", stranger_warning(stranger));
+    }
+    switch_unlock(sw);
+}
+
+static void hang_up(struct server *server, size_t place) {
+    connection_destroy(server->clients[place]);
+    server->clients[place] = NULL;
+}
+
+/* The place of the client that has left a large reply unread for longest, if there are too many bytes of
+ * those; else the count of clients. */
+static size_t find_hoarder(const struct server *server, size_t spared) {
+    size_t found = server->client_count;
+    size_t backlog = 0;
+    uint64_t earliest = TIME_NEVER;
+    for (size_t i = 0; i < server->client_count; i++) {
+        const struct connection *client = server->clients[i];
+        if (i == spared || !client || connection_backlog(client) <= SMALL_BACKLOG)
+            continue;
+        backlog += connection_backlog(client);
+        if (connection_last_progress(client) < earliest) {
+            earliest = connection_last_progress(client);
+            found = i;
+        }
+    }
+    return backlog > SERVER_MAX_BACKLOG ? found : server->client_count;
+}
+
+static void shed_backlog(struct server *server, struct hula_switch *sw, size_t spared) {
+    for (size_t place; (place = find_hoarder(server, spared)) < server->client_count;) {
+        hang_up(server, place);
+        switch_lock(sw);
+        observer_log(sw->observer, LOG_WARN, "Hung up on a client that does not read: %d MiB of replies wait",
+                     SERVER_MAX_BACKLOG >> 20);
+        switch_unlock(sw);
+    }
+}
+
+static void give_turn(struct server *server, struct hula_switch *sw, size_t place) {
+    struct connection *client = server->clients[place];
+    bool had_backlog = connection_backlog(client) > 0;
+    if (!connection_advance(client)) {
+        if (connection_stranger(client))
+            warn_of_stranger(server, sw, connection_stranger(client));
+        hang_up(server, place);
+    } else if (!had_backlog && connection_backlog(client) > SMALL_BACKLOG) {
+        shed_backlog(server, sw, place);
+    }
+}
+
+static void give_turns(struct server *server, struct hula_switch *sw) {
     struct pollfd *watched = &server->watched[WATCH_CLIENTS];
+    for (size_t i = 0; i < server->client_count; i++)
+        if (server->clients[i] && (watched[i].revents || !watched[i].events))
+            give_turn(server, sw, i);
     size_t kept = 0;
     for (size_t i = 0; i < server->client_count; i++) {
-        bool is_ready = watched[i].revents || !watched[i].events;
-        if (is_ready && !connection_advance(server->clients[i])) {
-            connection_destroy(server->clients[i]);
+        if (!server->clients[i])
             continue;
-        }
         watched[kept] = watched[i];
         server->clients[kept++] = server->clients[i];
     }
@@ -132,7 +190,7 @@ bool server_run(struct server *server, struct hula_switch *sw, int stop_fd, stru
             ok = errno == EINTR || error_set(error, "cannot wait for clients: %s", strerror(errno));
             continue;
         }
-        give_turns(server);
+        give_turns(server, sw);
         for (size_t i = 0; i < LISTENERS; i++)
             if (server->watched[i].revents)
                 accept_client(server, sw, server->listeners[i]);

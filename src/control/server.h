@@ -4,7 +4,10 @@
 
 #include "switch/switch.h"
 
-enum { SERVER_MAX_CLIENTS = 256 };
+enum {
+    SERVER_MAX_CLIENTS = 256,
+    SERVER_MAX_BACKLOG = 256 << 20, /* bytes of unread replies, beside those of the latest reader */
+};
 
 struct server;
 

@@ -79,19 +79,23 @@ void ingress_set_aside(struct hula_switch *sw) {
     }
 }
 
-void ingress_catch_up(struct hula_switch *sw) {
-    for (bool is_behind = true; is_behind;) {
-        is_behind = false;
-        sw->now = clock_now(&sw->clock);
-        for (size_t i = 0; i < sw->port_count; i++) {
-            struct switch_port *port = sw->port_list[i];
-            /* More than is taken in each round, so that this ends. */
-            for (int count = 0; count < 2 * PORT_BATCH && port->set_aside.head; count++)
-                ingress_receive(sw, port, packet_list_pop(&port->set_aside));
-            if (port->set_aside.head)
-                take_batch(sw, port, &port->set_aside);
-            is_behind |= port->set_aside.head != NULL;
-        }
-        switch_service(sw);
+/* Forwards more than a round takes in, so that catching up ends. Returns whether any are left. */
+static bool forward_set_aside(struct hula_switch *sw) {
+    bool is_behind = false;
+    sw->now = clock_now(&sw->clock);
+    for (size_t i = 0; i < sw->port_count; i++) {
+        struct switch_port *port = sw->port_list[i];
+        for (int count = 0; count < 2 * PORT_BATCH && port->set_aside.head; count++)
+            ingress_receive(sw, port, packet_list_pop(&port->set_aside));
+        is_behind |= port->set_aside.head != NULL;
     }
+    switch_service(sw);
+    return is_behind;
+}
+
+void ingress_catch_up(struct hula_switch *sw) {
+    /* Also from the ports that are not behind, whose rings would fill meanwhile. */
+    while (forward_set_aside(sw))
+        for (size_t i = 0; i < sw->port_count; i++)
+            take_batch(sw, sw->port_list[i], &sw->port_list[i]->set_aside);
 }

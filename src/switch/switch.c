@@ -118,12 +118,10 @@ static void list_ports(struct hula_switch *sw) {
     sw->port_list_version++;
 }
 
-bool switch_add_port(struct hula_switch *sw, unsigned number, struct port *backend, struct error *error) {
+bool switch_attach_port(struct hula_switch *sw, unsigned number, struct port *backend, struct error *error) {
     if (!switch_check_new_port(sw, number, backend->name, error) ||
-        !observer_add_port(sw->observer, number, backend->name, error)) {
-        backend->ops->close(backend);
+        !observer_add_port(sw->observer, number, backend->name, error))
         return false;
-    }
     struct switch_port *port = xcalloc(1, sizeof *port + sw->queue_count * sizeof port->queues[0]);
     port->queue_count = sw->queue_count;
     port->number = number;
@@ -135,6 +133,13 @@ bool switch_add_port(struct hula_switch *sw, unsigned number, struct port *backe
     return true;
 }
 
+bool switch_add_port(struct hula_switch *sw, unsigned number, struct port *backend, struct error *error) {
+    if (switch_attach_port(sw, number, backend, error))
+        return true;
+    close_backend(backend);
+    return false;
+}
+
 static void collect_port_losses(struct hula_switch *sw, struct switch_port *port) {
     struct port_losses losses = {0};
     if (port->backend->ops->collect_losses)
@@ -142,15 +147,20 @@ static void collect_port_losses(struct hula_switch *sw, struct switch_port *port
     fate_lost(sw, port, &losses);
 }
 
-void switch_remove_port(struct hula_switch *sw, struct switch_port *port) {
+struct port *switch_detach_port(struct hula_switch *sw, struct switch_port *port) {
+    struct port *backend = port->backend;
     collect_port_losses(sw, port);
     egress_discard(sw, port, "port_removed");
     observer_log(sw->observer, LOG_INFO, "Removing port %u (%s)", port->number, port->backend->name);
     observer_remove_port(sw->observer, port->number);
     sw->ports[port->number] = NULL;
     list_ports(sw);
-    close_backend(port->backend);
     free(port);
+    return backend;
+}
+
+void switch_remove_port(struct hula_switch *sw, struct switch_port *port) {
+    close_backend(switch_detach_port(sw, port));
 }
 
 void switch_set_link(struct hula_switch *sw, struct switch_port *port, const struct link_state *link) {

@@ -43,6 +43,7 @@ struct switch_options {
 struct switch_driver {
     /* Called before the lock is released. */
     void (*reschedule)(struct switch_driver *driver);
+    uint64_t polled_version; /* of the port list that it waits on */
 };
 
 struct hula_switch {
@@ -96,6 +97,10 @@ bool switch_add_port(struct hula_switch *sw, unsigned number, struct port *backe
 
 /* What waits there is dropped. */
 void switch_remove_port(struct hula_switch *sw, struct switch_port *port);
+
+/* The same two, but they leave the back end for the caller to close, which is slow, without the lock. */
+bool switch_attach_port(struct hula_switch *sw, unsigned number, struct port *backend, struct error *error);
+struct port *switch_detach_port(struct hula_switch *sw, struct switch_port *port);
 
 /* NULL if there is none. */
 static inline struct switch_port *switch_find_port(const struct hula_switch *sw, uint64_t number) {

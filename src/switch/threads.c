@@ -26,7 +26,6 @@ struct switch_threads {
     int link_monitor;
     bool is_stopping;
     uint64_t timer_deadline;
-    uint64_t polled_version;           /* of the port list that the ingress thread waits on */
     bool is_watched[SWITCH_MAX_PORTS]; /* whether the egress thread knows that the port is blocked */
 };
 
@@ -70,8 +69,10 @@ static void reschedule(struct switch_driver *driver) {
     uint64_t deadline = switch_next_deadline(sw);
     if (deadline < threads->timer_deadline)
         set_timer(threads, deadline);
-    if (threads->polled_version != sw->port_list_version)
+    if (threads->driver.polled_version != sw->port_list_version) {
         eventfd_write(threads->wakers[INGRESS], 1);
+        eventfd_write(threads->wakers[EGRESS], 1); /* it may poll a port that has gone */
+    }
     for (size_t i = 0; i < sw->port_count; i++) {
         const struct switch_port *port = sw->port_list[i];
         if (port->is_blocked != threads->is_watched[port->number]) {
@@ -96,8 +97,8 @@ static void *run_ingress(void *argument) {
     struct poll_set set = {0};
     for (bool is_stopping = false; !is_stopping;) {
         switch_lock(sw);
-        if (threads->polled_version != sw->port_list_version || !set.count) {
-            threads->polled_version = sw->port_list_version;
+        if (threads->driver.polled_version != sw->port_list_version || !set.count) {
+            threads->driver.polled_version = sw->port_list_version;
             poll_set_start(&set, threads->wakers[INGRESS]);
             for (size_t i = 0; i < sw->port_count; i++)
                 poll_set_add(&set, sw->port_list[i]->backend->fd, POLLIN);
