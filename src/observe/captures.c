@@ -155,6 +155,10 @@ void captures_record(struct captures *captures, unsigned port, enum direction di
     spool_commit(captures->spool, size);
 }
 
+const char *captures_directory(const struct captures *captures) {
+    return captures->directory;
+}
+
 void captures_end_batch(struct captures *captures) {
     spool_publish(captures->spool);
 }

@@ -13,6 +13,8 @@ struct captures *captures_open(const char *directory, const struct clock *clock,
                                struct error *error);
 void captures_close(struct captures *captures);
 
+const char *captures_directory(const struct captures *captures);
+
 /* The port's files start afresh, unless a port of this name was here before: then they go on. */
 bool captures_add_port(struct captures *captures, unsigned port, const char *name, struct error *error);
 void captures_remove_port(struct captures *captures, unsigned port);

@@ -25,6 +25,8 @@ struct prefix {
 struct log {
     struct spool_sink sink;
     struct record_file file; /* the spool's thread's */
+    uint64_t max_size;
+    uint64_t max_files;
     struct spool *spool;
     const struct clock *clock;
     _Atomic uint64_t *skipped;
@@ -41,6 +43,10 @@ static const struct {
     [LOG_WARN] = {"warn", 'W'},   [LOG_ERROR] = {"error", 'E'}, [LOG_OFF] = {"off", 'O'},
 };
 
+const char *log_level_name(enum log_level level) {
+    return levels[level].name;
+}
+
 bool log_level_parse(const char *name, enum log_level *level, struct error *error) {
     for (size_t i = 0; i < ARRAY_SIZE(levels); i++) {
         if (strcmp(name, levels[i].name) == 0) {
@@ -52,7 +58,10 @@ bool log_level_parse(const char *name, enum log_level *level, struct error *erro
 }
 
 static void write_line(struct spool_sink *sink, const void *text, size_t size) {
-    struct record_file *file = &CONTAINER_OF(sink, struct log, sink)->file;
+    struct log *log = CONTAINER_OF(sink, struct log, sink);
+    struct record_file *file = &log->file;
+    if (file->size + file->pending_bytes + size > log->max_size)
+        record_file_rotate(file, log->max_files);
     if (record_file_begin(file, size))
         fwrite(text, 1, size, file->stream);
 }
@@ -74,6 +83,8 @@ struct log *log_open(const struct log_options *options, const struct clock *cloc
     log->clock = clock;
     log->skipped = skipped;
     log->threshold = options->level;
+    log->max_size = options->max_size ? options->max_size : LOG_DEFAULT_MAX_SIZE;
+    log->max_files = options->max_files;
     log->prefix.second = -1;
     tzset(); /* reads its file now, not on the packet path */
 
@@ -93,6 +104,14 @@ struct log *log_open(const struct log_options *options, const struct clock *cloc
 
 enum log_level log_threshold(const struct log *log) {
     return log->threshold;
+}
+
+void log_set_threshold(struct log *log, enum log_level level) {
+    log->threshold = level;
+}
+
+const char *log_place(const struct log *log) {
+    return log->file.name;
 }
 
 static pid_t thread_id(void) {

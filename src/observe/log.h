@@ -16,7 +16,11 @@ struct log *log_open(const struct log_options *options, const struct clock *cloc
                      struct error *error);
 void log_close(struct log *log);
 
+/* Its file, or "standard output". */
+const char *log_place(const struct log *log);
+
 enum log_level log_threshold(const struct log *log);
+void log_set_threshold(struct log *log, enum log_level level);
 
 /* Starts a line, about `packet` unless that is NULL. If the result is true, the caller adds the text and
  * calls log_end(). A batch's lines about packets share one reading of the clock. */

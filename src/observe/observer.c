@@ -23,10 +23,12 @@ static void close_captures(struct observer *observer) {
 void observer_destroy(struct observer *observer) {
     if (!observer)
         return;
+    publisher_close(observer->publishers[OUTPUT_EVENTS]);
+    publisher_close(observer->publishers[OUTPUT_NOTIFICATIONS]);
     close_captures(observer);
-    if (observer->skipped_frames)
+    if (observer->skipped[OUTPUT_CAPTURES])
         observer_log(observer, LOG_WARN, "The captures lack %ju frames that could not be written",
-                     (uintmax_t)observer->skipped_frames);
+                     (uintmax_t)observer->skipped[OUTPUT_CAPTURES]);
     if (observer->log)
         log_close(observer->log);
     for (unsigned port = 0; port < OBSERVER_MAX_PORTS; port++)
@@ -37,7 +39,7 @@ void observer_destroy(struct observer *observer) {
 bool observer_open_log(struct observer *observer, const struct log_options *options, struct error *error) {
     if (observer->log)
         log_close(observer->log);
-    observer->log = log_open(options, observer->clock, &observer->skipped_lines, error);
+    observer->log = log_open(options, observer->clock, &observer->skipped[OUTPUT_LOG], error);
     return observer->log;
 }
 
@@ -49,7 +51,7 @@ void observer_log(struct observer *observer, enum log_level level, const char *f
     va_end(arguments);
 
     struct line line;
-    if (!observer->log) {
+    if (!observer_active_log(observer)) {
         if (level >= LOG_WARN)
             fprintf(stderr, "%s: %s\n", program_invocation_short_name, text);
     } else if (log_begin(observer->log, level, NULL, &line)) {
@@ -61,13 +63,53 @@ void observer_log(struct observer *observer, enum log_level level, const char *f
 
 bool observer_open_captures(struct observer *observer, const char *directory, struct error *error) {
     close_captures(observer);
-    observer->captures = captures_open(directory, observer->clock, &observer->skipped_frames, error);
+    observer->captures =
+        captures_open(directory, observer->clock, &observer->skipped[OUTPUT_CAPTURES], error);
     for (unsigned port = 0; port < OBSERVER_MAX_PORTS && observer->captures; port++) {
         const char *name = observer->port_names[port];
         if (name && !captures_add_port(observer->captures, port, name, error))
             close_captures(observer);
     }
     return observer->captures;
+}
+
+static bool open_publisher(struct observer *observer, enum output output, const char *address,
+                           struct error *error) {
+    publisher_close(observer->publishers[output]);
+    observer->publishers[output] =
+        publisher_open(address, observer->clock, &observer->skipped[output], error);
+    return observer->publishers[output];
+}
+
+bool observer_open_events(struct observer *observer, const char *address, struct error *error) {
+    return open_publisher(observer, OUTPUT_EVENTS, address, error);
+}
+
+bool observer_open_notifications(struct observer *observer, const char *address, struct error *error) {
+    return open_publisher(observer, OUTPUT_NOTIFICATIONS, address, error);
+}
+
+struct output_state observer_output(const struct observer *observer, enum output output) {
+    struct output_state state = {.skipped = observer->skipped[output]};
+    if (output == OUTPUT_LOG && observer->log) {
+        state.place = log_place(observer->log);
+        state.level = log_threshold(observer->log);
+    } else if (output == OUTPUT_CAPTURES && observer->captures) {
+        state.place = captures_directory(observer->captures);
+    } else if (observer->publishers[output]) {
+        state.place = publisher_address(observer->publishers[output]);
+        state.subscribers = publisher_subscribers(observer->publishers[output]);
+    }
+    state.is_on = state.place && !observer->is_paused[output] && state.level != LOG_OFF;
+    return state;
+}
+
+void observer_pause(struct observer *observer, enum output output, bool is_paused) {
+    observer->is_paused[output] = is_paused;
+}
+
+void observer_set_log_level(struct observer *observer, enum log_level level) {
+    log_set_threshold(observer->log, level);
 }
 
 bool observer_add_port(struct observer *observer, unsigned port, const char *name, struct error *error) {
@@ -87,16 +129,17 @@ void observer_remove_port(struct observer *observer, unsigned port) {
 
 void observer_capture(struct observer *observer, unsigned port, enum direction direction,
                       const struct packet *packet, uint64_t time) {
-    if (observer->captures)
+    if (observer_is_capturing(observer))
         captures_record(observer->captures, port, direction, packet, time);
 }
 
 bool observer_is_tracing(const struct observer *observer) {
-    return observer->log && log_threshold(observer->log) <= LOG_DEBUG;
+    const struct log *log = observer_active_log(observer);
+    return (log && log_threshold(log) <= LOG_DEBUG) || observer_listener(observer, OUTPUT_EVENTS);
 }
 
 bool observer_is_capturing(const struct observer *observer) {
-    return observer->captures;
+    return observer->captures && !observer->is_paused[OUTPUT_CAPTURES];
 }
 
 void observer_end_batch(struct observer *observer) {
@@ -104,8 +147,11 @@ void observer_end_batch(struct observer *observer) {
         log_end_batch(observer->log);
     if (observer->captures)
         captures_end_batch(observer->captures);
+    if (observer->publishers[OUTPUT_EVENTS])
+        publisher_end_batch(observer->publishers[OUTPUT_EVENTS]);
 }
 
 struct observer_skips observer_skips(const struct observer *observer) {
-    return (struct observer_skips){observer->skipped_lines, observer->skipped_frames};
+    return (struct observer_skips){observer->skipped[OUTPUT_LOG], observer->skipped[OUTPUT_CAPTURES],
+                                   observer->skipped[OUTPUT_EVENTS], observer->skipped[OUTPUT_NOTIFICATIONS]};
 }

@@ -1,4 +1,4 @@
-/* Everything that watches a switch: its log and its captures.
+/* Everything that watches a switch: its log, captures, events and notifications.
  *
  * Calls come from one thread at a time (the holder of the switch's lock). They put records in memory, and
  * each output has a thread that writes them out, so a slow disk never stalls forwarding: what does not fit is
@@ -20,12 +20,16 @@ enum { OBSERVER_MAX_PORTS = 512 };
 
 enum log_level { LOG_TRACE, LOG_DEBUG, LOG_INFO, LOG_WARN, LOG_ERROR, LOG_OFF };
 
+enum { LOG_DEFAULT_MAX_SIZE = 5 << 20, LOG_DEFAULT_MAX_FILES = 3 }; /* BMv2's */
+
 struct log_options {
     /* NULL for standard output. As in BMv2, a file is appended to, and its name gets ".txt", unless it ends
      * in that or ".log". */
     const char *path;
     enum log_level level;
-    bool flush; /* write each batch's lines out at once */
+    bool flush;         /* write each batch's lines out at once */
+    uint64_t max_size;  /* in bytes, at which NAME.txt becomes NAME.1.txt; 0 means the default */
+    uint64_t max_files; /* older files that are kept; 0 keeps none */
 };
 
 /* `clock` must outlive it. */
@@ -34,9 +38,10 @@ struct observer *observer_create(const struct clock *clock, uint64_t device_id);
 /* Writes out what is pending and closes the files. */
 void observer_destroy(struct observer *observer);
 
+const char *log_level_name(enum log_level level);
 bool log_level_parse(const char *name, enum log_level *level, struct error *error);
 
-/* This and observer_open_captures() first close what was open, and leave it off if they fail. */
+/* Each observer_open_*() first closes what was open, and leaves it off if it fails. */
 bool observer_open_log(struct observer *observer, const struct log_options *options, struct error *error);
 
 /* A line about the switch itself. With no log open, warnings and errors go to standard error. */
@@ -44,6 +49,35 @@ void observer_log(struct observer *observer, enum log_level level, const char *f
 
 /* Captures each port, present or future, to DIRECTORY/<name>_in.pcap and _out.pcap. Makes the directory. */
 bool observer_open_captures(struct observer *observer, const char *directory, struct error *error);
+
+/* `address` is nanomsg's: ipc://PATH or tcp://HOST:PORT. */
+bool observer_open_events(struct observer *observer, const char *address, struct error *error);
+bool observer_open_notifications(struct observer *observer, const char *address, struct error *error);
+
+enum output { OUTPUT_LOG, OUTPUT_CAPTURES, OUTPUT_EVENTS, OUTPUT_NOTIFICATIONS, OUTPUT_COUNT };
+
+struct output_state {
+    const char *place; /* NULL if it is not open */
+    bool is_on;
+    enum log_level level; /* of the log */
+    size_t subscribers;   /* to events or notifications */
+    uint64_t skipped;
+};
+
+struct output_state observer_output(const struct observer *observer, enum output output);
+
+/* A paused output stays open, so this waits for no disk, and subscribers stay connected. */
+void observer_pause(struct observer *observer, enum output output, bool is_paused);
+
+/* The log must be open. */
+void observer_set_log_level(struct observer *observer, enum log_level level);
+
+/* Whether anything listens to notifications. If not, the three calls after it do nothing. */
+bool observer_is_notifying(const struct observer *observer);
+void observer_notify_digest(struct observer *observer, unsigned digest, uint64_t buffer_id,
+                            const void *samples, size_t sample_size, size_t count);
+void observer_notify_idle(struct observer *observer, unsigned table, const uint32_t *handles, size_t count);
+void observer_notify_port(struct observer *observer, unsigned port, bool is_up);
 
 /* Ports are known by number. Adding one fails if its captures cannot be opened. */
 bool observer_add_port(struct observer *observer, unsigned port, const char *name, struct error *error);
@@ -64,6 +98,8 @@ void observer_end_batch(struct observer *observer);
 struct observer_skips {
     uint64_t log_lines;
     uint64_t captured_frames;
+    uint64_t events;
+    uint64_t notifications;
 };
 
 struct observer_skips observer_skips(const struct observer *observer);

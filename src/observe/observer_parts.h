@@ -4,6 +4,7 @@
 
 #include "observe/captures.h"
 #include "observe/log.h"
+#include "observe/publisher.h"
 
 /* Where the packet last traced has got to, so that a drop can say where it happened. */
 struct whereabouts {
@@ -15,12 +16,25 @@ struct whereabouts {
 struct observer {
     const struct clock *clock;
     uint64_t device_id;
-    struct log *log; /* each is NULL while it is off */
+    struct log *log; /* each is NULL until it is opened */
     struct captures *captures;
+    struct publisher *publishers[OUTPUT_COUNT]; /* of events and notifications */
+    bool is_paused[OUTPUT_COUNT];
     struct whereabouts whereabouts;
-    _Atomic uint64_t skipped_lines;
-    _Atomic uint64_t skipped_frames;
+    _Atomic uint64_t skipped[OUTPUT_COUNT];
+    uint64_t idle_messages;
     char *port_names[OBSERVER_MAX_PORTS];
 };
+
+/* The log, if it is on. */
+static inline struct log *observer_active_log(const struct observer *observer) {
+    return observer->is_paused[OUTPUT_LOG] ? NULL : observer->log;
+}
+
+/* The output's publisher, if it is on and has a subscriber. */
+static inline struct publisher *observer_listener(const struct observer *observer, enum output output) {
+    struct publisher *publisher = observer->publishers[output];
+    return publisher && !observer->is_paused[output] && publisher_subscribers(publisher) ? publisher : NULL;
+}
 
 #endif

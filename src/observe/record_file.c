@@ -75,3 +75,54 @@ bool record_file_begin(struct record_file *file, size_t size) {
     file->pending_records++;
     return true;
 }
+
+static char *older_name(const char *name, uint64_t age) {
+    const char *dot = strrchr(name, '.');
+    return age ? xasprintf("%.*s.%ju%s", (int)(dot - name), name, (uintmax_t)age, dot) : xstrdup(name);
+}
+
+static bool has_older(const char *name, uint64_t age) {
+    char *path = older_name(name, age);
+    bool exists = access(path, F_OK) == 0;
+    free(path);
+    return exists;
+}
+
+/* These two return an errno, or 0. */
+static int age_files(const char *name, uint64_t kept) {
+    uint64_t age = 0;
+    while (age < kept && has_older(name, age))
+        age++;
+    int cause = 0;
+    for (; age > 0 && !cause; age--) {
+        char *from = older_name(name, age - 1), *to = older_name(name, age);
+        cause = rename(from, to) == 0 ? 0 : errno;
+        free(from);
+        free(to);
+    }
+    return cause;
+}
+
+static int reopen_empty(struct record_file *file) {
+    int fd = open(file->name, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
+    if (fd < 0)
+        return errno;
+    int cause = dup3(fd, fileno(file->stream), O_CLOEXEC) < 0 ? errno : 0;
+    close(fd);
+    return cause;
+}
+
+void record_file_rotate(struct record_file *file, uint64_t kept) {
+    if (file->is_shared)
+        return;
+    record_file_flush(file);
+    if (file->has_stopped || !file->size)
+        return;
+    int cause = age_files(file->name, kept);
+    if (!cause)
+        cause = reopen_empty(file);
+    if (cause)
+        stop(file, cause);
+    else
+        file->size = 0;
+}

@@ -36,4 +36,8 @@ void record_file_close(struct record_file *file);
 bool record_file_begin(struct record_file *file, size_t size);
 void record_file_flush(struct record_file *file);
 
+/* Starts the file afresh, after NAME.EXT has become NAME.1.EXT, that NAME.2.EXT, and so on up to `kept`. The
+ * name must have an extension. A file that is empty, shared or has stopped is left alone. */
+void record_file_rotate(struct record_file *file, uint64_t kept);
+
 #endif

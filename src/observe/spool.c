@@ -20,6 +20,7 @@ enum { CACHE_LINE = 64, SPARE_ROOM = 64 << 10, NAP_BACKLOG = SPOOL_SIZE / 16 };
 /* Positions count bytes from the first record, and only grow. */
 struct spool {
     uint8_t *ring;
+    size_t size;
     struct spool_sink *sink;
     struct spool_options options;
     pthread_t thread;
@@ -41,15 +42,15 @@ struct spool {
 };
 
 static uint64_t *size_at(const struct spool *spool, uint64_t position) {
-    return (uint64_t *)(void *)(spool->ring + position % SPOOL_SIZE);
+    return (uint64_t *)(void *)(spool->ring + (position & (spool->size - 1)));
 }
 
 static size_t footprint(size_t size) {
     return sizeof(uint64_t) + ROUND_UP(size, sizeof(uint64_t));
 }
 
-static size_t bytes_to_end(uint64_t position) {
-    return SPOOL_SIZE - position % SPOOL_SIZE;
+static size_t bytes_to_end(const struct spool *spool, uint64_t position) {
+    return spool->size - (position & (spool->size - 1));
 }
 
 /* Returns whether there was anything. */
@@ -61,7 +62,7 @@ static bool drain(struct spool *spool) {
     while (position < end) {
         const uint64_t *size = size_at(spool, position);
         if (*size == SKIP_TO_START) {
-            position += bytes_to_end(position);
+            position += bytes_to_end(spool, position);
         } else {
             spool->sink->write(spool->sink, size + 1, *size);
             position += footprint(*size);
@@ -113,29 +114,35 @@ static void destroy(struct spool *spool) {
     free(spool);
 }
 
+bool spool_start_thread(pthread_t *thread, const char *name, void *(*work)(void *), void *argument,
+                        struct error *error) {
+    /* With signals blocked, a closed pipe or a limit on file size is only a failed write. */
+    sigset_t all, previous;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &previous);
+    int failure = pthread_create(thread, NULL, work, argument);
+    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    if (failure)
+        return error_set(error, "cannot start the %s thread: %s", name, strerror(failure));
+    pthread_setname_np(*thread, name);
+    return true;
+}
+
 struct spool *spool_start(const char *name, struct spool_sink *sink, struct spool_options options,
                           struct error *error) {
     struct spool *spool = xcalloc(1, sizeof *spool);
-    spool->ring = xcalloc(1, SPOOL_SIZE);
+    spool->size = options.size ? options.size : SPOOL_SIZE;
+    spool->ring = xcalloc(1, spool->size);
     spool->sink = sink;
     spool->options = options;
     spool->wake_at = AWAKE;
     sem_init(&spool->work, 0, 0);
     sem_init(&spool->room, 0, 0);
 
-    /* With signals blocked, a closed pipe or a limit on file size is only a failed write. */
-    sigset_t all, previous;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &previous);
-    int failure = pthread_create(&spool->thread, NULL, run, spool);
-    pthread_sigmask(SIG_SETMASK, &previous, NULL);
-    if (failure) {
-        error_record(error, NULL, "cannot start the %s thread: %s", name, strerror(failure));
-        destroy(spool);
-        return NULL;
-    }
-    pthread_setname_np(spool->thread, name);
-    return spool;
+    if (spool_start_thread(&spool->thread, name, run, spool, error))
+        return spool;
+    destroy(spool);
+    return NULL;
 }
 
 void spool_stop(struct spool *spool) {
@@ -155,14 +162,14 @@ void spool_publish(struct spool *spool) {
 }
 
 static bool has_room(struct spool *spool, size_t needed) {
-    if (LIKELY(spool->committed + needed <= spool->known_consumed + SPOOL_SIZE))
+    if (LIKELY(spool->committed + needed <= spool->known_consumed + spool->size))
         return true;
     spool->known_consumed = spool->consumed;
-    return spool->committed + needed <= spool->known_consumed + SPOOL_SIZE;
+    return spool->committed + needed <= spool->known_consumed + spool->size;
 }
 
 static void *reserve(struct spool *spool, size_t size, size_t spare, bool may_wait) {
-    size_t to_end = bytes_to_end(spool->committed);
+    size_t to_end = bytes_to_end(spool, spool->committed);
     size_t skipped = footprint(size) > to_end ? to_end : 0;
     size_t needed = skipped + footprint(size) + spare;
     while (UNLIKELY(!has_room(spool, needed))) {

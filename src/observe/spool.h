@@ -5,6 +5,7 @@
 #ifndef OBSERVE_SPOOL_H
 #define OBSERVE_SPOOL_H
 
+#include <pthread.h>
 #include <stddef.h>
 
 #include "base/error.h"
@@ -20,11 +21,16 @@ struct spool_sink {
 struct spool_options {
     bool is_eager;    /* never naps, so each batch is written at once */
     bool is_lossless; /* the producer waits for room, which costs nothing on a virtual clock */
+    size_t size;      /* of the ring: a power of two, or 0 for SPOOL_SIZE */
 };
 
 /* `sink` must outlive it. `name` is the thread's, of 15 characters at most. */
 struct spool *spool_start(const char *name, struct spool_sink *sink, struct spool_options options,
                           struct error *error);
+
+/* Starts a thread that takes no signals, as a spool's own. */
+bool spool_start_thread(pthread_t *thread, const char *name, void *(*work)(void *), void *argument,
+                        struct error *error);
 
 /* Returns when the sink has had every record. */
 void spool_stop(struct spool *spool);

@@ -1,6 +1,10 @@
 /* Where BMv2 has a line for a step, the words and the level are BMv2's, because people search for them. */
 #include "observe/trace.h"
 
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "observe/messages.h"
 #include "observe/observer_parts.h"
 
 enum { KEY_NAME_WIDTH = 20, MATCH_KIND_WIDTH = 10 };
@@ -8,18 +12,23 @@ enum { KEY_NAME_WIDTH = 20, MATCH_KIND_WIDTH = 10 };
 static const struct {
     const char *title;
     const char *place;
+    enum event_type start, done;
+    int32_t id;
 } phases[] = {
-    [PHASE_PARSER] = {"Parser 'parser'", " in the parser"},
-    [PHASE_INGRESS] = {"Pipeline 'ingress'", " at the end of ingress"},
-    [PHASE_EGRESS] = {"Pipeline 'egress'", " at the end of egress"},
-    [PHASE_DEPARSER] = {"Deparser 'deparser'", NULL},
+    [PHASE_PARSER] = {"Parser 'parser'", " in the parser", EVENT_PARSER_START, EVENT_PARSER_DONE, 0},
+    [PHASE_INGRESS] = {"Pipeline 'ingress'", " at the end of ingress", EVENT_PIPELINE_START,
+                       EVENT_PIPELINE_DONE, 0},
+    [PHASE_EGRESS] = {"Pipeline 'egress'", " at the end of egress", EVENT_PIPELINE_START, EVENT_PIPELINE_DONE,
+                      1},
+    [PHASE_DEPARSER] = {"Deparser 'deparser'", NULL, EVENT_DEPARSER_START, EVENT_DEPARSER_DONE, 0},
 };
 
 static const char *const match_kinds[] = {[HULA_EXACT] = "EXACT", [HULA_LPM] = "LPM"};
 
 static bool begin(const struct tracer *tracer, const struct packet *packet, enum log_level level,
                   struct line *line) {
-    struct log *log = tracer->observer->log; /* it may have closed while the packet was queued */
+    struct log *log =
+        observer_active_log(tracer->observer); /* it may have gone off while the packet was queued */
     return log && log_begin(log, level, packet, line);
 }
 
@@ -48,6 +57,19 @@ static void tell(const struct tracer *tracer, const struct packet *packet, enum 
 #define TEXTS(...) ((const char *const[]){__VA_ARGS__})
 #define NUMBERS(...) ((const uint64_t[]){__VA_ARGS__})
 
+static void publish(const struct tracer *tracer, const struct packet *packet, enum event_type type,
+                    const void *body, size_t size) {
+    struct publisher *publisher = observer_listener(tracer->observer, OUTPUT_EVENTS);
+    if (!publisher)
+        return;
+    struct event_header header = {type, tracer->observer->device_id, .sig = packet->signature,
+                                  .id = packet->id, .copy_id = packet->copy_id};
+    publisher_send(publisher, &header, sizeof header, body, size);
+}
+
+#define PUBLISH(tracer, packet, type, ...)                                                                   \
+    publish(tracer, packet, type, (const uint32_t[]){__VA_ARGS__}, sizeof((const uint32_t[]){__VA_ARGS__}))
+
 static void set_place(const struct tracer *tracer, const struct packet *packet, const char *place) {
     tracer->observer->whereabouts = (struct whereabouts){packet->id, packet->copy_id, place};
 }
@@ -57,26 +79,38 @@ static const char *place_of(const struct tracer *tracer, const struct packet *pa
     return last->place && last->id == packet->id && last->copy_id == packet->copy_id ? last->place : "";
 }
 
-void trace_packet_in(const struct tracer *tracer, const struct packet *packet) {
+void trace_packet_in(const struct tracer *tracer, struct packet *packet) {
+    packet->signature = XXH64(packet->public.data, packet->public.length, 0);
+    PUBLISH(tracer, packet, EVENT_PACKET_IN, packet->public.ingress_port);
     tell(tracer, packet, LOG_DEBUG, "Processing packet received on port #", NULL,
          NUMBERS(packet->public.ingress_port));
 }
 
 void trace_phase_start(const struct tracer *tracer, const struct packet *packet, enum phase phase) {
     set_place(tracer, packet, phases[phase].place);
+    PUBLISH(tracer, packet, phases[phase].start, phases[phase].id);
     tell(tracer, packet, LOG_DEBUG, "$: start", TEXTS(phases[phase].title), NULL);
 }
 
 void trace_phase_done(const struct tracer *tracer, const struct packet *packet, enum phase phase) {
+    PUBLISH(tracer, packet, phases[phase].done, phases[phase].id);
     tell(tracer, packet, LOG_DEBUG, "$: end", TEXTS(phases[phase].title), NULL);
     if (phase == PHASE_INGRESS && packet->verdict == VERDICT_NONE)
         tell(tracer, packet, LOG_DEBUG, "Egress port is #", NULL, NUMBERS(packet->public.egress_spec));
 }
 
+static const char *header_name(const struct tracer *tracer, unsigned header) {
+    return header < tracer->pipeline->headers_count ? tracer->pipeline->headers[header] : "?";
+}
+
 void trace_header_parsed(const struct tracer *tracer, const struct packet *packet, unsigned header) {
-    const struct hula_pipeline *pipeline = tracer->pipeline;
-    const char *name = header < pipeline->headers_count ? pipeline->headers[header] : "?";
-    tell(tracer, packet, LOG_DEBUG, "Extracting header '$'", TEXTS(name), NULL);
+    PUBLISH(tracer, packet, EVENT_PARSER_EXTRACT, header);
+    tell(tracer, packet, LOG_DEBUG, "Extracting header '$'", TEXTS(header_name(tracer, header)), NULL);
+}
+
+void trace_header_emitted(const struct tracer *tracer, const struct packet *packet, unsigned header) {
+    PUBLISH(tracer, packet, EVENT_DEPARSER_EMIT, header);
+    tell(tracer, packet, LOG_DEBUG, "Deparsing header '$'", TEXTS(header_name(tracer, header)), NULL);
 }
 
 /* "NAME - 1,a0,": each argument in hexadecimal without leading zeroes. */
@@ -149,6 +183,7 @@ static void tell_entry(const struct tracer *tracer, const struct packet *packet,
 void trace_lookup(const struct tracer *tracer, const struct packet *packet, const struct table *table,
                   const uint64_t *key, const struct table_entry *entry) {
     const char *name = table->spec->name;
+    uint32_t id = (uint32_t)(table->spec - tracer->pipeline->tables);
     tell(tracer, packet, LOG_TRACE, "Applying table '$'", TEXTS(name), NULL);
     struct line line;
     if (begin(tracer, packet, LOG_DEBUG, &line)) {
@@ -157,9 +192,11 @@ void trace_lookup(const struct tracer *tracer, const struct packet *packet, cons
         log_end(tracer->observer->log, &line);
     }
     if (entry) {
+        PUBLISH(tracer, packet, EVENT_TABLE_HIT, id, entry->handle);
         tell(tracer, packet, LOG_DEBUG, "Table '$': hit with handle #", TEXTS(name), NUMBERS(entry->handle));
         tell_entry(tracer, packet, table, entry);
     } else {
+        PUBLISH(tracer, packet, EVENT_TABLE_MISS, id);
         tell(tracer, packet, LOG_DEBUG, "Table '$': miss", TEXTS(name), NULL);
     }
 }
@@ -171,8 +208,10 @@ void trace_action(const struct tracer *tracer, const struct packet *packet, cons
         add_call(&line, call);
         log_end(tracer->observer->log, &line);
     }
-    if (call->action)
-        tell(tracer, packet, LOG_TRACE, "Action $", TEXTS(call->action->name), NULL);
+    if (!call->action)
+        return;
+    PUBLISH(tracer, packet, EVENT_ACTION_EXECUTE, (uint32_t)(call->action - tracer->pipeline->actions));
+    tell(tracer, packet, LOG_TRACE, "Action $", TEXTS(call->action->name), NULL);
 }
 
 static void tell_access(const struct tracer *tracer, const struct packet *packet, unsigned reg,
@@ -209,6 +248,7 @@ void trace_dequeue(const struct tracer *tracer, const struct packet *packet) {
 }
 
 void trace_packet_out(const struct tracer *tracer, const struct packet *packet) {
+    PUBLISH(tracer, packet, EVENT_PACKET_OUT, packet->public.egress_port);
     tell(tracer, packet, LOG_DEBUG, "Transmitting packet of size # out of port #", NULL,
          NUMBERS(packet->public.length, packet->public.egress_port));
 }

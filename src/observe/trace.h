@@ -17,10 +17,11 @@ struct tracer {
 
 enum phase { PHASE_PARSER, PHASE_INGRESS, PHASE_EGRESS, PHASE_DEPARSER };
 
-void trace_packet_in(const struct tracer *tracer, const struct packet *packet);
+void trace_packet_in(const struct tracer *tracer, struct packet *packet);
 void trace_phase_start(const struct tracer *tracer, const struct packet *packet, enum phase phase);
 void trace_phase_done(const struct tracer *tracer, const struct packet *packet, enum phase phase);
 void trace_header_parsed(const struct tracer *tracer, const struct packet *packet, unsigned header);
+void trace_header_emitted(const struct tracer *tracer, const struct packet *packet, unsigned header);
 
 /* `entry` is NULL for a miss. */
 void trace_lookup(const struct tracer *tracer, const struct packet *packet, const struct table *table,

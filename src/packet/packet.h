@@ -40,9 +40,10 @@ struct packet {
     uint32_t frames;         /* 1, or the segments of a super-frame */
     uint32_t ingress_length; /* its bytes on the wire as it came in, which counters and meters go by */
     uint32_t scratch_size;
-    uint64_t id;       /* shared by all copies of a frame that came in */
-    uint64_t copy_id;  /* 0 for the original */
-    uint64_t due_time; /* when it leaves a port's delay line */
+    uint64_t id;        /* shared by all copies of a frame that came in */
+    uint64_t copy_id;   /* 0 for the original */
+    uint64_t signature; /* of the frame as it came in; set only if it is traced */
+    uint64_t due_time;  /* when it leaves a port's delay line */
     const char *drop_reason;
     uint16_t arrival_port; /* the physical port */
     uint16_t next_stage;

@@ -1,4 +1,129 @@
-/* A device's digests. */
-#include "switch/device_parts.h"
+#include "switch/device_digests.h"
 
-const struct device_part digests_part = {0};
+#include <stdlib.h>
+#include <string.h>
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "hula/state.h"
+#include "switch/device_parts.h"
+#include "switch/switch.h"
+
+struct sample {
+    uint64_t older; /* the number of the previous sample in its bucket */
+    uint64_t buffer_id;
+    uint64_t expiry;
+};
+
+/* One for each digest. Samples are numbered from 1 and overwrite each other in a ring, so nothing is
+ * allocated or removed: a bucket's chain ends at the first number that has been overwritten. */
+struct digests {
+    struct timer timer;
+    unsigned id;
+    size_t sample_size;
+    uint8_t *buffer; /* being filled */
+    size_t buffered;
+    uint64_t buffer_id;
+    uint64_t newest;
+    uint64_t *buckets; /* these three have DIGEST_REMEMBERED elements */
+    struct sample *samples;
+    uint8_t *contents;
+};
+
+static void send_buffer(struct hula_switch *sw, struct timer *timer) {
+    struct digests *list = CONTAINER_OF(timer, struct digests, timer);
+    timer_cancel(sw, timer);
+    observer_notify_digest(sw->observer, list->id, list->buffer_id++, list->buffer, list->sample_size,
+                           list->buffered);
+    for (; list->buffered; list->buffered--)
+        list->samples[(list->newest + 1 - list->buffered) % DIGEST_REMEMBERED].expiry =
+            sw->now + DIGEST_EXPIRY_MS * NS_PER_MS;
+}
+
+static bool init_digests(struct device *device, struct error *error) {
+    device->digests = xcalloc(device->pipeline->digests_count, sizeof *device->digests);
+    for (unsigned id = 0; id < device->pipeline->digests_count; id++) {
+        const struct hula_digest *spec = &device->pipeline->digests[id];
+        size_t size = 0;
+        for (size_t i = 0; i < spec->fields_count; i++)
+            size += (spec->fields[i].bits + 7) / 8;
+        if (size > DIGEST_MAX_BYTES)
+            return error_set(error, "digest %s takes %zu bytes, and the limit is %d", spec->name, size,
+                             DIGEST_MAX_BYTES);
+        device->digests[id] = (struct digests){
+            .timer.fire = send_buffer,
+            .id = id,
+            .sample_size = size,
+            .buffer = xcalloc(DIGEST_BUFFER_SAMPLES, size),
+            .buckets = xcalloc(DIGEST_REMEMBERED, sizeof(uint64_t)),
+            .samples = xcalloc(DIGEST_REMEMBERED, sizeof(struct sample)),
+            .contents = xcalloc(DIGEST_REMEMBERED, size),
+        };
+    }
+    return true;
+}
+
+static void destroy_digests(struct device *device) {
+    for (size_t id = 0; device->digests && id < device->pipeline->digests_count; id++) {
+        struct digests *list = &device->digests[id];
+        timer_cancel(device->owner, &list->timer);
+        free(list->buffer);
+        free(list->buckets);
+        free(list->samples);
+        free(list->contents);
+    }
+    free(device->digests);
+}
+
+const struct device_part digests_part = {.init = init_digests, .destroy = destroy_digests};
+
+static void pack(const struct hula_digest *spec, const uint64_t *words, uint8_t *bytes) {
+    for (size_t i = 0; i < spec->fields_count; i++) {
+        unsigned bits = spec->fields[i].bits;
+        for (unsigned byte = (bits + 7) / 8; byte-- > 0;)
+            *bytes++ = (uint8_t)(words[byte / 8] >> byte % 8 * 8 & low_bits(bits - byte * 8));
+        words += HULA_WORDS(bits);
+    }
+}
+
+static bool is_outstanding(const struct digests *list, uint64_t number, const uint8_t *bytes, uint64_t now) {
+    while (number && list->newest - number < DIGEST_REMEMBERED) {
+        size_t slot = number % DIGEST_REMEMBERED;
+        if (memcmp(list->contents + slot * list->sample_size, bytes, list->sample_size) == 0)
+            return now < list->samples[slot].expiry;
+        number = list->samples[slot].older;
+    }
+    return false;
+}
+
+void hula_digest(struct hula_packet *packet, unsigned digest, const uint64_t *fields) {
+    struct device *device = packet_of(packet)->device;
+    struct hula_switch *sw = device->owner;
+    if (!observer_is_notifying(sw->observer))
+        return;
+    struct digests *list = &device->digests[digest];
+    uint8_t *bytes = list->buffer + list->buffered * list->sample_size;
+    pack(&device->pipeline->digests[digest], fields, bytes);
+    uint64_t *bucket = &list->buckets[XXH3_64bits(bytes, list->sample_size) % DIGEST_REMEMBERED];
+    if (is_outstanding(list, *bucket, bytes, sw->now))
+        return;
+
+    size_t slot = ++list->newest % DIGEST_REMEMBERED;
+    list->samples[slot] = (struct sample){*bucket, list->buffer_id, TIME_NEVER};
+    memcpy(list->contents + slot * list->sample_size, bytes, list->sample_size);
+    *bucket = list->newest;
+    if (++list->buffered == DIGEST_BUFFER_SAMPLES)
+        send_buffer(sw, &list->timer);
+    else if (list->buffered == 1)
+        timer_set(sw, &list->timer, sw->now + DIGEST_BUFFER_MS * NS_PER_MS);
+}
+
+bool device_acknowledge_digest(struct device *device, unsigned digest, uint64_t buffer_id) {
+    struct digests *list = &device->digests[digest];
+    if (buffer_id >= list->buffer_id)
+        return false;
+    for (size_t slot = 0; slot < DIGEST_REMEMBERED; slot++)
+        if (list->samples[slot].buffer_id == buffer_id)
+            list->samples[slot].expiry = 0;
+    return true;
+}

@@ -37,3 +37,7 @@ bool stages_run_egress(struct packet *packet) {
 void hula_parsed(struct hula_packet *packet, unsigned header) {
     TRACE(trace_header_parsed, packet_of(packet), header);
 }
+
+void hula_emitted(struct hula_packet *packet, unsigned header) {
+    TRACE(trace_header_emitted, packet_of(packet), header);
+}

@@ -1,0 +1,101 @@
+#include "observe/subscriber.h"
+
+#include <endian.h>
+#include <errno.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "base/util.h"
+
+enum { KEPT_PAGES_SIZE = 256 << 10 };
+
+static void append(struct subscriber *subscriber, const void *bytes, size_t size) {
+    size_t end = (subscriber->start + subscriber->waiting) % SUBSCRIBER_MAX_BACKLOG;
+    size_t first = MIN(size, SUBSCRIBER_MAX_BACKLOG - end);
+    memcpy(subscriber->backlog + end, bytes, first);
+    memcpy(subscriber->backlog, (const uint8_t *)bytes + first, size - first);
+    subscriber->waiting += size;
+}
+
+static void append_message(struct subscriber *subscriber, const void *message, size_t size) {
+    uint8_t framing[FRAMING_MAX_SIZE] = {1};
+    memcpy(framing + 1, &(uint64_t){htobe64(size)}, sizeof(uint64_t));
+    append(subscriber, framing + sizeof framing - subscriber->framing_size, subscriber->framing_size);
+    append(subscriber, message, size);
+}
+
+bool subscriber_init(struct subscriber *subscriber, int fd, size_t framing_size) {
+    void *backlog =
+        mmap(NULL, SUBSCRIBER_MAX_BACKLOG, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (backlog == MAP_FAILED) {
+        close(fd);
+        return false;
+    }
+    *subscriber = (struct subscriber){.fd = fd, .framing_size = framing_size, .backlog = backlog};
+    append(subscriber, PUBLISHER_GREETING, GREETING_SIZE);
+    return true;
+}
+
+void subscriber_destroy(struct subscriber *subscriber) {
+    close(subscriber->fd);
+    munmap(subscriber->backlog, SUBSCRIBER_MAX_BACKLOG);
+}
+
+/* A gap lasts until there is plenty of room, so that what follows is whole stories and not stray events. */
+static void try_to_end_gap(struct subscriber *subscriber) {
+    if (!subscriber->untold_misses || subscriber->waiting > SUBSCRIBER_MAX_BACKLOG / 2)
+        return;
+    struct gap_notice notice = {GAP_TOPIC, subscriber->untold_misses};
+    if (subscriber->heard[GREETING_SIZE] == GAP_REQUEST[0])
+        append_message(subscriber, &notice, sizeof notice);
+    subscriber->untold_misses = 0;
+}
+
+void subscriber_miss(struct subscriber *subscriber, uint64_t count) {
+    subscriber->untold_misses += count;
+    try_to_end_gap(subscriber);
+}
+
+bool subscriber_queue(struct subscriber *subscriber, const void *message, size_t size) {
+    if (subscriber->untold_misses || subscriber->waiting + FRAMING_MAX_SIZE + size > SUBSCRIBER_MAX_BACKLOG) {
+        subscriber->untold_misses++;
+        return false;
+    }
+    append_message(subscriber, message, size);
+    return true;
+}
+
+static bool hear(struct subscriber *subscriber) {
+    char bytes[sizeof subscriber->heard];
+    ssize_t size = recv(subscriber->fd, bytes, sizeof bytes, 0);
+    if (size < 0)
+        return errno == EAGAIN;
+    if (size == 0 || subscriber->heard_size + (size_t)size > sizeof subscriber->heard)
+        return false;
+    memcpy(subscriber->heard + subscriber->heard_size, bytes, (size_t)size);
+    subscriber->heard_size += (size_t)size;
+    return memcmp(subscriber->heard, SUBSCRIBER_GREETING, MIN(subscriber->heard_size, GREETING_CHECKED)) == 0;
+}
+
+static bool send_backlog(struct subscriber *subscriber) {
+    while (subscriber->waiting) {
+        size_t size = MIN(subscriber->waiting, SUBSCRIBER_MAX_BACKLOG - subscriber->start);
+        ssize_t sent = send(subscriber->fd, subscriber->backlog + subscriber->start, size, MSG_NOSIGNAL);
+        if (sent < 0)
+            return errno == EAGAIN;
+        subscriber->start = (subscriber->start + (size_t)sent) % SUBSCRIBER_MAX_BACKLOG;
+        subscriber->waiting -= (size_t)sent;
+        try_to_end_gap(subscriber);
+    }
+    if (subscriber->start > KEPT_PAGES_SIZE)
+        madvise(subscriber->backlog + KEPT_PAGES_SIZE, SUBSCRIBER_MAX_BACKLOG - KEPT_PAGES_SIZE,
+                MADV_DONTNEED);
+    subscriber->start = 0;
+    return true;
+}
+
+bool subscriber_serve(struct subscriber *subscriber) {
+    return hear(subscriber) && send_backlog(subscriber);
+}
