@@ -1,6 +1,7 @@
 # Each folder named here defines `const struct hula_pipeline <folder>_pipeline`.
 set(PIPELINES
     hula
+    l2_switch
     source_routing
 )
 

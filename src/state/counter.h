@@ -2,7 +2,7 @@
 #ifndef STATE_COUNTER_H
 #define STATE_COUNTER_H
 
-#include "hula/pipeline.h"
+#include "state/cells.h"
 
 struct counter_cell {
     uint64_t packets;
@@ -10,8 +10,7 @@ struct counter_cell {
 };
 
 struct counter_array {
-    const struct hula_counter *spec;
-    struct counter_cell *cells; /* NULL for a direct counter */
+    struct cells cells; /* of struct counter_cell */
 };
 
 #endif

@@ -23,6 +23,7 @@ struct device {
     struct multicast *multicast;
     struct mirroring *mirroring;
     struct ageing *ageing;
+    struct learning *learning;
     struct digests *digests;
 };
 

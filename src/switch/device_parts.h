@@ -19,6 +19,7 @@ struct device_part {
     PART(counters_part) \
     PART(meters_part) \
     PART(ageing_part) \
+    PART(learning_part) \
     PART(digests_part) \
     PART(replication_part) \
     PART(registers_part)

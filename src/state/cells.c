@@ -1,0 +1,67 @@
+#include "state/cells.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+
+enum { MOST_BYTES = 1 << 30 };
+
+bool cells_init(struct cells *cells, const char *name, size_t cell_size, size_t count, struct error *error) {
+    if (count > MOST_BYTES / cell_size)
+        return error_set(error, "%s has %zu cells, and the limit is %zu", name, count,
+                         MOST_BYTES / cell_size);
+    *cells = (struct cells){.name = name,
+                            .cell_words = cell_size / sizeof(uint64_t),
+                            .count = count,
+                            .words = xcalloc(count, cell_size)};
+    return true;
+}
+
+void cells_init_direct(struct cells *cells, const char *name, size_t cell_size, struct table *table,
+                       size_t entry_word) {
+    *cells = (struct cells){
+        .name = name, .cell_words = cell_size / sizeof(uint64_t), .table = table, .entry_word = entry_word};
+}
+
+void cells_destroy(struct cells *cells) {
+    free(cells->words);
+}
+
+void cells_reset(struct cells *cells, struct journal *journal) {
+    size_t cell_size = cells->cell_words * sizeof(uint64_t);
+    if (cells->table) {
+        for (struct cells_walk walk = {0}; cells_next(cells, &walk);) {
+            journal_save(journal, walk.cell, cell_size);
+            memset(walk.cell, 0, cell_size);
+        }
+        return;
+    }
+    /* Fresh pages read as zero and cost nothing until they are used. */
+    journal_save(journal, &cells->words, sizeof cells->words);
+    journal_free_on_commit(journal, cells->words);
+    cells->words = xcalloc(cells->count, cell_size);
+    journal_free_on_undo(journal, cells->words);
+}
+
+bool cells_next(const struct cells *cells, struct cells_walk *walk) {
+    if (!cells->table) {
+        walk->index = walk->position++;
+        walk->cell = cells_at(cells, walk->index);
+        return walk->cell != NULL;
+    }
+    walk->entry = handles_next(&cells->table->entries, &walk->position);
+    if (!walk->entry)
+        return false;
+    walk->position++;
+    walk->index = walk->entry->handle;
+    walk->cell = walk->entry->words + cells->entry_word;
+    return true;
+}
+
+bool cells_is_zero(const struct cells *cells, const void *cell) {
+    for (size_t i = 0; i < cells->cell_words * sizeof(uint64_t); i++)
+        if (((const uint8_t *)cell)[i])
+            return false;
+    return true;
+}
