@@ -27,7 +27,7 @@ uint64_t hula_setting(const struct hula_packet *packet, unsigned setting);
 void hula_mirror(struct hula_packet *packet, uint32_t session);
 bool hula_is_mirrored(const struct hula_packet *packet);
 
-/* These count the packet as it is now. An index past the end counts nothing, and is green. */
+/* These go by the length that the packet came in with. An index past the end counts nothing, and is green. */
 void hula_count(struct hula_packet *packet, unsigned counter, uint64_t index);
 enum hula_color hula_meter(struct hula_packet *packet, unsigned meter, uint64_t index);
 

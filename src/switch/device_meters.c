@@ -34,7 +34,7 @@ const struct device_part meters_part = {init_meters, destroy_meters};
 
 enum hula_color meter_use(const struct packet *packet, const struct meter_array *array,
                           struct meter_cell *cell) {
-    uint64_t left = charged_bytes(packet);
+    uint64_t left = packet->ingress_length;
     uint64_t headers = (left - packet->offload.payload_length) / packet->frames;
     enum hula_color worst = HULA_GREEN;
     for (uint32_t frames = packet->frames; frames > 0; frames--) {

@@ -6,14 +6,9 @@
 #include "switch/ageing.h"
 #include "switch/switch.h"
 
-/* The bytes that counters and meters charge for. */
-static inline uint64_t charged_bytes(const struct packet *packet) {
-    return packet_wire_bytes(packet);
-}
-
 static inline void counter_use(const struct packet *packet, struct counter_cell *cell) {
     cell->packets += packet->frames;
-    cell->bytes += charged_bytes(packet);
+    cell->bytes += packet->ingress_length;
 }
 
 /* Each segment of a super-frame is metered in turn, and the worst colour stands. */
