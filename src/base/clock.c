@@ -13,6 +13,12 @@ struct clock clock_real(void) {
                           .wall_epoch = read_system_clock(CLOCK_REALTIME)};
 }
 
+void clock_set_epoch(struct clock *clock, uint64_t wall_epoch) {
+    /* For an epoch before the machine started this wraps, and wraps back wherever it is used. */
+    clock->monotonic_epoch -= clock->wall_epoch - wall_epoch;
+    clock->wall_epoch = wall_epoch;
+}
+
 struct clock clock_virtual(uint64_t wall_epoch) {
     return (struct clock){.is_virtual = true, .wall_epoch = wall_epoch};
 }

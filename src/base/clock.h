@@ -23,6 +23,9 @@ struct clock {
 /* A real clock whose epoch is now. */
 struct clock clock_real(void);
 
+/* Moves a clock's time 0 to this time since 1970, which must have passed. Switches that do so agree. */
+void clock_set_epoch(struct clock *clock, uint64_t wall_epoch);
+
 /* A virtual clock at time 0. */
 struct clock clock_virtual(uint64_t wall_epoch);
 

@@ -8,9 +8,9 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "control/daemon_setup.h"
 #include "control/run_dir.h"
 #include "control/server.h"
-#include "control/session.h"
 #include "switch/threads.h"
 
 static void list_pipelines(const struct hula_pipeline *const *pipelines) {
@@ -36,10 +36,7 @@ static const struct hula_pipeline *find_pipeline(const struct hula_pipeline *con
 
 /* A descriptor that becomes readable when the switch is told to stop, or -1. */
 static int watch_signals(struct error *error) {
-    sigset_t stops;
-    sigemptyset(&stops);
-    sigaddset(&stops, SIGINT);
-    sigaddset(&stops, SIGTERM);
+    sigset_t stops = daemon_stop_signals();
     pthread_sigmask(SIG_BLOCK, &stops, NULL);
     signal(SIGPIPE, SIG_IGN);
     int fd = signalfd(-1, &stops, SFD_CLOEXEC);
@@ -48,63 +45,64 @@ static int watch_signals(struct error *error) {
     return fd;
 }
 
-static bool add_ports(struct hula_switch *sw, const struct daemon_options *options, struct error *error) {
-    for (size_t i = 0; i < options->interface_count; i++) {
-        const struct interface_option *interface = &options->interfaces[i];
-        if (!switch_check_new_port(sw, interface->port, interface->name, error))
-            return false;
-        struct port *backend = packet_socket_open(interface->name, options->interface_count, error);
-        if (!backend || !switch_add_port(sw, (unsigned)interface->port, backend, error))
-            return false;
-    }
-    return true;
-}
+struct daemon {
+    const struct daemon_options *options;
+    const struct hula_pipeline *pipeline;
+    int stop_fd;
+    char *control_path;
+    struct server *server; /* NULL in a replay */
+};
 
-static bool equip(struct hula_switch *sw, const struct daemon_options *options, struct error *error) {
-    bool logs = options->logs_to_console || options->log.path;
-    const char *captures = options->capture_directory;
-    switch_lock(sw);
-    bool ok = (!logs || observer_open_log(sw->observer, &options->log, error)) &&
-              add_ports(sw, options, error) &&
-              (!captures || observer_open_captures(sw->observer, captures, error));
-    switch_unlock(sw);
-    for (size_t i = 0; ok && i < options->command_file_count; i++)
-        ok = session_run_file(sw, options->command_files[i], error);
-    return ok;
-}
-
-static bool forward_and_serve(struct hula_switch *sw, struct server *server, int stop_fd,
+static bool forward_and_serve(const struct daemon *daemon, struct hula_switch *sw, struct replay *files,
                               struct error *error) {
     struct switch_threads *threads = switch_threads_start(sw, error);
     if (!threads)
         return false;
-    bool ok = server_listen(server, error) && server_run(server, sw, stop_fd, error);
+    bool ok = server_listen(daemon->server, error) &&
+              (!files || replay_start_feeding(files, daemon->options->file_delay, error)) &&
+              server_run(daemon->server, sw, daemon->stop_fd, error);
     switch_threads_stop(threads);
     return ok;
 }
 
-static bool run_switch(const struct daemon_options *options, const struct hula_pipeline *pipeline,
-                       struct server *server, int stop_fd, struct error *error) {
+static bool run_switch(const struct daemon *daemon, struct error *error) {
+    const struct daemon_options *options = daemon->options;
     struct switch_options settings = {
-        .pipeline = pipeline,
-        .clock = clock_real(),
+        .pipeline = daemon->pipeline,
+        .clock = daemon->server ? clock_real() : clock_virtual(0),
         .device_id = options->device_id,
         .drop_port = (uint32_t)options->drop_port,
+        .queue_count = options->queue_count,
     };
+    if (options->clock_epoch != TIME_NEVER)
+        clock_set_epoch(&settings.clock, options->clock_epoch);
     struct hula_switch *sw = switch_create(&settings, error);
     if (!sw)
         return false;
-    bool ok = equip(sw, options, error) && forward_and_serve(sw, server, stop_fd, error);
+    sw->info.control_path = daemon->control_path;
+    sw->info.tcp_port = (uint16_t)options->tcp_port;
+
+    struct replay *files = options->port_mode == PORTS_ARE_INTERFACES ? NULL : replay_create(sw);
+    bool ok = daemon_set_up(sw, files, options, error) &&
+              (daemon->server ? forward_and_serve(daemon, sw, files, error)
+                              : replay_run(files, options->replay_duration, daemon->stop_fd, error));
+    if (files)
+        replay_destroy(files);
     switch_destroy(sw);
     return ok;
 }
 
-static struct server *create_server(const struct daemon_options *options, struct error *error) {
-    char *path =
+static bool run_with_server(struct daemon *daemon, struct error *error) {
+    const struct daemon_options *options = daemon->options;
+    daemon->control_path =
         options->control_path ? xstrdup(options->control_path) : run_dir_device_socket(options->device_id);
-    struct server *server = server_create(path, (uint16_t)options->tcp_port, error);
-    free(path);
-    return server;
+    daemon->server = server_create(daemon->control_path, (uint16_t)options->tcp_port, error);
+    bool ok = daemon->server && run_switch(daemon, error);
+    /* The socket goes last, so whoever sees it gone finds the files complete. */
+    if (daemon->server)
+        server_destroy(daemon->server);
+    free(daemon->control_path);
+    return ok;
 }
 
 bool daemon_run(const struct daemon_options *options, const struct hula_pipeline *const *pipelines,
@@ -113,15 +111,13 @@ bool daemon_run(const struct daemon_options *options, const struct hula_pipeline
         list_pipelines(pipelines);
         return true;
     }
-    const struct hula_pipeline *pipeline = find_pipeline(pipelines, options->program, error);
-    int stop_fd = pipeline ? watch_signals(error) : -1;
-    if (stop_fd < 0)
+    struct daemon daemon = {.options = options,
+                            .pipeline = find_pipeline(pipelines, options->program, error)};
+    daemon.stop_fd = daemon.pipeline ? watch_signals(error) : -1;
+    if (daemon.stop_fd < 0)
         return false;
-    struct server *server = create_server(options, error);
-    bool ok = server && run_switch(options, pipeline, server, stop_fd, error);
-    /* The socket goes last, so whoever sees it gone finds the files complete. */
-    if (server)
-        server_destroy(server);
-    close(stop_fd);
+    bool ok = options->port_mode == PORTS_ARE_REPLAYED ? run_switch(&daemon, error)
+                                                       : run_with_server(&daemon, error);
+    close(daemon.stop_fd);
     return ok;
 }

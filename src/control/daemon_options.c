@@ -73,6 +73,72 @@ SETTER(set_list_pipelines) {
     return true;
 }
 
+SETTER(set_log_max_size) {
+    return value_parse_number(value, 1, INT64_MAX, &options->log.max_size, error);
+}
+
+SETTER(set_log_max_files) {
+    return value_parse_number(value, 0, 1000, &options->log.max_files, error);
+}
+
+SETTER(set_queue_count) {
+    return value_parse_number(value, 1, PORT_MAX_QUEUES, &options->queue_count, error);
+}
+
+SETTER(set_saved_state) {
+    options->saved_state = value;
+    return true;
+}
+
+SETTER(set_events_address) {
+    options->events_address = value;
+    return true;
+}
+
+SETTER(set_notifications_address) {
+    options->notifications_address = value;
+    return true;
+}
+
+static bool parse_seconds(const char *word, uint64_t *time, struct error *error) {
+    static const struct unit units[] = {{"", NS_PER_SECOND}, {"s", NS_PER_SECOND}, {"ms", NS_PER_MS}, {0}};
+    static const struct quantity seconds = {units, UINT32_MAX * NS_PER_SECOND,
+                                            "a time in seconds, such as 2 or 0.5"};
+    return value_parse_quantity(word, &seconds, time, error);
+}
+
+SETTER(set_clock_epoch) {
+    return parse_seconds(value, &options->clock_epoch, error);
+}
+
+static bool set_port_mode(struct daemon_options *options, enum port_mode mode, struct error *error) {
+    if (options->port_mode != PORTS_ARE_INTERFACES && options->port_mode != mode)
+        return error_set(error, "--use-files and --replay exclude each other");
+    options->port_mode = mode;
+    return true;
+}
+
+SETTER(set_use_files) {
+    return set_port_mode(options, PORTS_ARE_FILES, error) &&
+           parse_seconds(value, &options->file_delay, error);
+}
+
+SETTER(set_replay) {
+    return set_port_mode(options, PORTS_ARE_REPLAYED, error);
+}
+
+SETTER(set_replay_duration) {
+    return set_port_mode(options, PORTS_ARE_REPLAYED, error) &&
+           parse_seconds(value, &options->replay_duration, error);
+}
+
+/* Our limits are fixed, and above BMv2's defaults. */
+SETTER(accept_limit) {
+    (void)options;
+    uint64_t limit = 0;
+    return value_parse_number(value, 1, UINT32_MAX, &limit, error);
+}
+
 static void set_program(void *options, const char *word) {
     ((struct daemon_options *)options)->program = word;
 }
@@ -85,12 +151,31 @@ static const struct flag flags[] = {
     {"log-file", 0, "FILE", "log to FILE, with .txt added unless it ends in .txt or .log", set_log_file},
     {"log-level", 'L', "LEVEL", "trace (the default), debug, info, warn, error or off", set_log_level},
     {"log-flush", 0, NULL, "write log lines out at once", set_log_flush},
+    {"log-file-max-size", 0, "BYTES", "start a new log file at this size (default: 5242880)",
+     set_log_max_size},
+    {"log-file-max-files", 0, "N", "keep this many older log files (default: 3)", set_log_max_files},
+    {"nanolog", 0, "ADDRESS", "publish each packet's events on this nanomsg socket", set_events_address},
+    {"notifications-addr", 0, "ADDRESS", "publish digests, idle entries and port status on this one",
+     set_notifications_address},
+    {"clock-epoch", 0, "SECONDS", "count time from this Unix time, so that switches agree", set_clock_epoch},
+    {"restore-state", 0, "FILE", "start with the state that serialize_state saved", set_saved_state},
+    {"priority-queues", 0, "N", "queues a port, up to 32; the highest is served first (default: 1)",
+     set_queue_count},
+    {"use-files", 0, "SECONDS", "after this wait, read IFACE_in.pcap and write IFACE_out.pcap",
+     set_use_files},
+    {"replay", 0, NULL, "do that on the files' own times, as fast as possible, and exit", set_replay},
+    {"replay-for", 0, "SECONDS", "replay, and let at least this much of the files' time pass",
+     set_replay_duration},
     {"device-id", 0, "ID", "the number of this switch (default: 0)", set_device_id},
     {"drop-port", 0, "PORT", "the egress_spec that drops a frame (default: 511)", set_drop_port},
     {"control", 0, "PATH", "the control socket (default: device-ID.sock in the run directory)",
      set_control_path},
     {"thrift-port", 0, "PORT", "also take hula_cli's commands on 127.0.0.1:PORT", set_tcp_port},
     {"list-pipelines", 0, NULL, "list the compiled-in pipelines", set_list_pipelines},
+    {"max-port-count", 0, "N", "accepted for BMv2's scripts: there is room for 512", accept_limit},
+    {"max-mc-groups", 0, "N", "likewise: there is room for 65536", accept_limit},
+    {"max-l1-entries", 0, "N", "likewise", accept_limit},
+    {"max-l2-entries", 0, "N", "likewise", accept_limit},
 };
 
 static const struct program program = {
@@ -104,6 +189,10 @@ static const struct program program = {
 static bool check_together(const struct daemon_options *options, struct error *error) {
     if (options->logs_to_console && options->log.path)
         return error_set(error, "--log-console and --log-file exclude each other");
+    if (options->port_mode != PORTS_ARE_REPLAYED && options->clock_epoch != TIME_NEVER &&
+        options->clock_epoch > clock_real().wall_epoch)
+        return error_set(error,
+                         "--clock-epoch lies in the future; give seconds since 1970, as `date +%%s` does");
     if (!options->program && !options->lists_pipelines)
         return error_set(error, "no PROGRAM was given; --list-pipelines lists them, and --help the options");
     return true;
@@ -114,7 +203,8 @@ enum flags_outcome daemon_options_parse(struct daemon_options *options, int argc
     *options = (struct daemon_options){
         .interfaces = xcalloc((size_t)argc, sizeof *options->interfaces),
         .command_files = xcalloc((size_t)argc, sizeof *options->command_files),
-        .log.level = LOG_TRACE,
+        .log = {.level = LOG_TRACE, .max_size = LOG_DEFAULT_MAX_SIZE, .max_files = LOG_DEFAULT_MAX_FILES},
+        .clock_epoch = TIME_NEVER,
         .drop_port = SWITCH_DEFAULT_DROP_PORT,
     };
     enum flags_outcome outcome = flags_parse(&program, argc, argv, options, error);

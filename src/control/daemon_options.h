@@ -10,6 +10,8 @@ struct interface_option {
     const char *name;
 };
 
+enum port_mode { PORTS_ARE_INTERFACES, PORTS_ARE_FILES, PORTS_ARE_REPLAYED };
+
 /* Strings point into argv, and are NULL when not given. */
 struct daemon_options {
     const char *program;
@@ -25,6 +27,14 @@ struct daemon_options {
     const char *control_path;
     uint64_t tcp_port; /* 0 for none */
     bool lists_pipelines;
+    uint64_t queue_count;
+    const char *saved_state;
+    const char *events_address;
+    const char *notifications_address;
+    uint64_t clock_epoch; /* nanoseconds since 1970, or TIME_NEVER for the switch's start */
+    enum port_mode port_mode;
+    uint64_t file_delay;      /* nanoseconds before --use-files starts to read */
+    uint64_t replay_duration; /* the least that --replay covers */
 };
 
 /* Destroy the options whatever the outcome. */

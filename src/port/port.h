@@ -4,6 +4,7 @@
 #ifndef PORT_PORT_H
 #define PORT_PORT_H
 
+#include "base/clock.h"
 #include "base/error.h"
 #include "packet/packet.h"
 #include "packet/pool.h"
@@ -56,5 +57,9 @@ struct port_ops {
 
 /* A network interface. `port_count` is how many the switch expects to have, which sizes the ring. */
 struct port *packet_socket_open(const char *interface, size_t port_count, struct error *error);
+
+/* The capture file NAME_out.pcap. `clock` must outlive the port. Flushing fails if any write has. */
+struct port *file_port_open(const char *name, const struct clock *clock, struct error *error);
+bool file_port_flush(struct port *port, struct error *error);
 
 #endif

@@ -74,11 +74,15 @@ void switch_unlock(struct hula_switch *sw) {
     fair_lock_release(&sw->lock);
 }
 
-void switch_service(struct hula_switch *sw) {
-    timers_run(sw);
+void switch_move_frames(struct hula_switch *sw) {
     do
         egress_service(sw);
     while (replicate_run_pending(sw));
+}
+
+void switch_service(struct hula_switch *sw) {
+    timers_run(sw);
+    switch_move_frames(sw);
 }
 
 uint64_t switch_next_deadline(const struct hula_switch *sw) {
@@ -169,9 +173,11 @@ void switch_set_link(struct hula_switch *sw, struct switch_port *port, const str
         return;
     bool was_up = backend->is_up;
     backend->ops->set_link(backend, link);
-    if (backend->is_up != was_up)
+    if (backend->is_up != was_up) {
         observer_log(sw->observer, LOG_INFO, "Port %u (%s) is %s", port->number, backend->name,
                      backend->is_up ? "up" : "down");
+        observer_notify_port(sw->observer, port->number, backend->is_up);
+    }
     if (!backend->is_up)
         egress_discard(sw, port, "port_down");
 }

@@ -84,6 +84,7 @@ void switch_unlock(struct hula_switch *sw);
 
 /* Fires the timers and moves the frames that are due. Whatever drives the switch ends each batch with it. */
 void switch_service(struct hula_switch *sw);
+void switch_move_frames(struct hula_switch *sw); /* the second half alone */
 
 /* When switch_service() next has work that waits only for time, or TIME_NEVER. */
 uint64_t switch_next_deadline(const struct hula_switch *sw);

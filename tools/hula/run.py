@@ -50,6 +50,7 @@ class Run:
 
     def __init__(self) -> None:
         self.id = 2**30 + secrets.randbelow(2**30)
+        self.epoch = int(time.time())  # Time 0 for every switch, so that timestamps compare across hops.
         self.directory = paths.run_dir()
         self._holders = 0
         self._pid = os.getpid()

@@ -110,7 +110,7 @@ class HulaSwitch(RunNode, Switch):
 
     def _arguments(self) -> list[str]:
         arguments = [str(paths.executable("hula_switch")), "--control", str(paths.control_socket(self.name)),
-                     "--device-id", str(int(self.dpid, 16))]
+                     "--device-id", str(int(self.dpid, 16)), "--clock-epoch", str(self.run.epoch)]
         shaping = []
         for number, intf in self._port_interfaces():
             arguments += ["-i", f"{number}@{intf}"]
