@@ -1,5 +1,7 @@
 #include "control/command.h"
 
+#include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "control/families.h"
@@ -8,17 +10,65 @@
 #define FAMILY_ADDRESS(name) &(name),
 const struct command_family *const command_families[] = {COMMAND_FAMILIES(FAMILY_ADDRESS) NULL};
 
-const struct command *command_find(const char *name, const struct command_family **family) {
-    for (const struct command_family *const *each = command_families; *each; each++) {
-        for (size_t i = 0; i < (*each)->commands_count; i++) {
-            if (strcmp((*each)->commands[i].name, name) != 0)
-                continue;
-            if (family)
-                *family = *each;
-            return &(*each)->commands[i];
+struct indexed_command {
+    const char *name;
+    const struct command *command;
+    const struct command_family *family;
+};
+
+/* Every row, in the order of the names. Made on first use. */
+static struct indexed_command *by_name;
+static size_t by_name_count;
+static pthread_once_t by_name_once = PTHREAD_ONCE_INIT;
+
+static int compare_names(const void *left, const void *right) {
+    return strcmp(((const struct indexed_command *)left)->name,
+                  ((const struct indexed_command *)right)->name);
+}
+
+static void index_commands(void) {
+    for (const struct command_family *const *family = command_families; *family; family++) {
+        for (size_t i = 0; i < (*family)->commands_count; i++) {
+            const struct command *command = &(*family)->commands[i];
+            by_name = xrealloc(by_name, by_name_count + 1, sizeof *by_name);
+            by_name[by_name_count++] = (struct indexed_command){command->name, command, *family};
         }
     }
-    return NULL;
+    qsort(by_name, by_name_count, sizeof *by_name, compare_names);
+}
+
+static const struct indexed_command *look_up(const char *name) {
+    pthread_once(&by_name_once, index_commands);
+    return bsearch(&(struct indexed_command){.name = name}, by_name, by_name_count, sizeof *by_name,
+                   compare_names);
+}
+
+const struct command *command_find(const char *name, const struct command_family **family) {
+    static const struct {
+        const char *alias;
+        const char *name;
+    } aliases[] = {{"!", "shell"}, {"?", "help"}, {"quit", "exit"}, {"EOF", "exit"}};
+
+    const struct indexed_command *found = look_up(name);
+    for (size_t i = 0; !found && i < ARRAY_SIZE(aliases); i++)
+        if (strcmp(name, aliases[i].alias) == 0)
+            found = look_up(aliases[i].name);
+    if (found && family)
+        *family = found->family;
+    return found ? found->command : NULL;
+}
+
+struct names command_names(void) {
+    pthread_once(&by_name_once, index_commands);
+    return NAMES_OF("command", struct indexed_command, by_name);
+}
+
+bool command_refuse_name(const char *word, struct error *error) {
+    struct names names = command_names();
+    const char *nearest = names_nearest(&names, word);
+    if (nearest)
+        return error_set(error, "'%.100s' is not a command; the nearest is %s", word, nearest);
+    return error_set(error, "'%.100s' is not a command; 'help' lists them", word);
 }
 
 static bool check_word_count(struct command_context *context) {
@@ -41,7 +91,7 @@ bool command_dispatch(struct command_context *context) {
     context->command = command_find(context->words[0], &context->family);
     if (!context->command) {
         context->error_heading = "*** Unknown syntax";
-        return error_set(context->error, "'%.100s' is not a command; 'help' lists them", context->words[0]);
+        return command_refuse_name(context->words[0], context->error);
     }
     context->words++;
     context->count--;

@@ -6,6 +6,7 @@
 #define CONTROL_COMMAND_H
 
 #include "base/text.h"
+#include "control/names.h"
 #include "switch/switch.h"
 
 struct session;
@@ -58,6 +59,12 @@ extern const struct command_family *const command_families[];
 
 /* NULL if there is none. `family` may be NULL. */
 const struct command *command_find(const char *name, const struct command_family **family);
+
+/* Every command's name, in order. */
+struct names command_names(void);
+
+/* Says that `word` is no command, and which is nearest. Returns false. */
+bool command_refuse_name(const char *word, struct error *error);
 
 /* Runs the command that the first of the context's words names. There must be a word. A handler may call
  * this to run the rest of its line as a command, such as on another device. */

@@ -1,11 +1,12 @@
 #include "control/names.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
 
-enum { MOST_NAMES_LISTED = 12 };
+enum { MOST_NAMES_LISTED = 12, LONGEST_COMPARED = 100 };
 
 static size_t id_at(const struct names *names, size_t position) {
     return names->ids ? names->ids[position] : position;
@@ -28,7 +29,62 @@ static bool has_dotted_suffix(const char *name, const char *suffix) {
            strcmp(name + length - suffix_length, suffix) == 0;
 }
 
+/* How many letters must be added, removed, changed or swapped with a neighbour, whatever their case. */
+static size_t edit_distance(const char *name, const char *word, size_t word_length) {
+    size_t rows[3][LONGEST_COMPARED + 1] = {0};
+    size_t name_length = strlen(name);
+    for (size_t j = 0; j <= word_length; j++)
+        rows[0][j] = j;
+    for (size_t i = 1; i <= name_length; i++) {
+        size_t *row = rows[i % 3];
+        const size_t *above = rows[(i - 1) % 3];
+        row[0] = i;
+        for (size_t j = 1; j <= word_length; j++) {
+            bool differs = tolower((unsigned char)name[i - 1]) != tolower((unsigned char)word[j - 1]);
+            row[j] = MIN(above[j - 1] + differs, MIN(above[j], row[j - 1]) + 1);
+            if (i > 1 && j > 1 && name[i - 1] == word[j - 2] && name[i - 2] == word[j - 1])
+                row[j] = MIN(row[j], rows[(i - 2) % 3][j - 2] + 1);
+        }
+    }
+    return rows[name_length % 3][word_length];
+}
+
+const char *names_next_suffix(const char *name) {
+    const char *dot = strchr(name, '.');
+    return dot ? dot + 1 : NULL;
+}
+
+/* The edits that make `word` a dotted suffix of `name`, or SIZE_MAX if the two are not alike. */
+static size_t distance_if_alike(const char *name, const char *word, size_t length) {
+    size_t least = SIZE_MAX;
+    for (const char *suffix = name; suffix; suffix = names_next_suffix(suffix)) {
+        size_t distance = edit_distance(suffix, word, length);
+        bool has_wrong_prefix = has_dotted_suffix(word, suffix);
+        if (distance <= (length + 2) / 3 || has_wrong_prefix || (length > 2 && strcasestr(suffix, word)))
+            least = MIN(least, distance);
+    }
+    return least;
+}
+
+const char *names_nearest(const struct names *names, const char *word) {
+    size_t length = strlen(word);
+    const char *nearest = NULL;
+    size_t least = SIZE_MAX;
+    for (size_t i = 0; i < names->count && length <= LONGEST_COMPARED; i++) {
+        size_t distance = distance_if_alike(names_at(names, i), word, length);
+        if (distance < least) {
+            least = distance;
+            nearest = names_at(names, i);
+        }
+    }
+    return nearest;
+}
+
 static bool refuse(const struct names *names, const char *word, bool is_ambiguous, struct error *error) {
+    const char *nearest = is_ambiguous ? NULL : names_nearest(names, word);
+    if (nearest)
+        return error_set(error, "Invalid %s name (%.100s): the nearest is %s", names->kind, word, nearest);
+
     struct text choices = {0};
     size_t listed = 0;
     for (size_t i = 0; i < names->count && listed <= MOST_NAMES_LISTED; i++) {

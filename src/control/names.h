@@ -21,8 +21,14 @@ struct names {
 /* The name at a position in the view. */
 const char *names_at(const struct names *names, size_t position);
 
-/* Yields the object's id. An error lists the names that could have been meant. */
+/* Yields the object's id. An error gives the nearest name, or else lists them. */
 bool names_find(const struct names *names, const char *word, size_t *id, struct error *error);
+
+/* The name that `word` is most likely a slip for, or NULL if none is like it. */
+const char *names_nearest(const struct names *names, const char *word);
+
+/* What follows the first dot, or NULL. */
+const char *names_next_suffix(const char *name);
 
 /* The ids in the order of their names, for the caller to free. */
 size_t *names_sorted_ids(const struct names *names);

@@ -1,7 +1,7 @@
 /* Splits a command line into words. Not thread-safe.
  *
- * White space parts words, and `=>` is always a word of its own. A comment runs to the end of the line from
- * a `#`, or from a `//` that starts a word. */
+ * White space, also Unicode's, parts words. `=>` is always a word of its own, and so is a `!` or `?` that
+ * starts the line. A comment runs to the end of the line from a `#`, or from a `//` that is not in a path. */
 #ifndef CONTROL_WORDS_H
 #define CONTROL_WORDS_H
 
@@ -20,5 +20,8 @@ struct words {
 /* Fails if the line is not text. */
 bool words_split(struct words *words, const char *line, size_t length, struct error *error);
 void words_destroy(struct words *words);
+
+/* Where the line's first word ends. */
+const char *words_after_first(const char *line, size_t length);
 
 #endif

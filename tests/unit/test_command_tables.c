@@ -73,7 +73,7 @@ TEST(listings_are_sorted_by_name) {
 TEST(a_refusal_names_the_fault_and_changes_nothing) {
     static const char *const slips[][2] = {
         {"table_add routes send 10.0.0.0/8 => 2 2", "Invalid table operation (DUPLICATE_ENTRY): "},
-        {"table_add rotes discard 1/32 =>", "Error: Invalid table name (rotes): expected one of In.routes, "},
+        {"table_add rotes discard 1/32 =>", "Error: Invalid table name (rotes): the nearest is In.routes"},
         {"table_add outes discard 1/32 =>", "Invalid table name (outes)"},
         {"table_add routes tunnel 1/32 => 1 1", "Table In.routes: Invalid action name (tunnel)"},
         {"table_add routes discard 10.1.0.0 =>", "Invalid match key: ipv4.dst: Invalid LPM value 10.1.0.0"},

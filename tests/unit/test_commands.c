@@ -24,8 +24,38 @@ TEST(every_command_has_one_row_and_its_help) {
             assert_contains(reply_to(line), command->help);
         }
     }
-    assert_contains(refusal_of("help me"), "no command 'me'");
+    assert_contains(refusal_of("help me"), "'me' is not a command; 'help' lists them");
     assert_contains(refusal_of("frobnicate 1"), "*** Unknown syntax: 'frobnicate'");
+}
+
+TEST(a_slip_gets_the_nearest_name) {
+    assert_contains(refusal_of("tabel_add routes"), "'tabel_add' is not a command; the nearest is table_add");
+    assert_contains(refusal_of("help SHOW_PORTS"), "the nearest is show_ports");
+    assert_contains(refusal_of("table_dump Egress.routes"), "the nearest is In.routes");
+    assert_contains(refusal_of("register_read dpeth 0"), "(dpeth): the nearest is In.depth");
+    assert_contains(refusal_of("register_read zzzzzzzz 0"), "expected one of ");
+}
+
+TEST(names_are_listed_by_kind) {
+    assert_string_equal(reply_to("show_names register"), "In.depth\nIn.seen\nOut.seen\n");
+    assert_contains(refusal_of("show_names tables"), "the nearest is table");
+}
+
+TEST(the_switch_runs_no_shell) {
+    assert_contains(refusal_of("shell true"), "'shell' works only in hula_cli");
+    assert_contains(refusal_of("!true"), "'shell' works only in hula_cli");
+}
+
+TEST(pasted_spaces_part_words_and_paths_keep_their_slashes) {
+    static const char line[] = "\ufeffa\u00a0out//b\u202fipc:///c\u200b 0XAB//why";
+    static const char *const expected[] = {"a", "out//b", "ipc:///c", "0XAB"};
+    struct words words = {0};
+    assert_true(words_split(&words, line, sizeof line - 1, &(struct error){0}));
+    assert_int_equal(words.count, ARRAY_SIZE(expected));
+    for (size_t i = 0; i < words.count; i++)
+        assert_string_equal(words.items[i], expected[i]);
+    words_destroy(&words);
+    assert_string_equal(reply_to("table_num_entries routes// why"), "0\n");
 }
 
 TEST(registers_truncate_and_reset) {
