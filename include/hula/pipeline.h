@@ -40,13 +40,23 @@ struct hula_action {
     size_t params_count;
 };
 
-/* A table with a ternary, range or optional field orders its entries by priority: the smallest wins. */
-enum hula_match { HULA_EXACT, HULA_LPM, HULA_TERNARY, HULA_RANGE, HULA_OPTIONAL };
+/* A table with a ternary, range or optional field orders its entries by priority: the smallest wins. A valid
+ * field is one bit, matched exactly, that says whether a header is present. */
+enum hula_match { HULA_EXACT, HULA_LPM, HULA_TERNARY, HULA_RANGE, HULA_OPTIONAL, HULA_VALID };
 
 struct hula_key {
     const char *name;
     unsigned bits;
     enum hula_match match;
+};
+
+/* An entry that is part of the program. For a range field, `value` and `mask` hold its first and last value.
+ */
+struct hula_entry {
+    const uint64_t *value;
+    const uint64_t *mask;
+    int32_t priority;
+    struct hula_call call;
 };
 
 /* Calls that entries share, as members and groups of members. */
@@ -82,6 +92,10 @@ struct hula_table {
     const struct hula_counter *counter;
     const struct hula_meter *meter; /* a hit sets the packet's `meter_color` before the action runs */
     bool supports_timeout;
+    bool is_default_constant;
+    bool is_default_action_constant;  /* its arguments may still change */
+    const struct hula_entry *entries; /* constant: a table that has any takes no others */
+    size_t entries_count;
 };
 
 struct hula_register {

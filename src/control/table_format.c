@@ -12,14 +12,19 @@ static const struct {
     const char *lower;
     const char *upper;
 } match_names[] = {
-    [HULA_EXACT] = {"exact", "EXACT"},
-    [HULA_LPM] = {"lpm", "LPM"},
+    [HULA_EXACT] = {"exact", "EXACT"},        [HULA_LPM] = {"lpm", "LPM"},
+    [HULA_TERNARY] = {"ternary", "TERNARY"},  [HULA_RANGE] = {"range", "RANGE"},
+    [HULA_OPTIONAL] = {"ternary", "TERNARY"}, /* which is all that BMv2 knows of it */
+    [HULA_VALID] = {"valid", "VALID"},
 };
 
 const char *table_format_kind(const struct hula_table *spec) {
     enum hula_match kind = HULA_EXACT;
-    for (size_t i = 0; i < spec->keys_count; i++)
-        kind = MAX(kind, spec->keys[i].match);
+    for (size_t i = 0; i < spec->keys_count; i++) {
+        enum hula_match field = spec->keys[i].match;
+        if (field != HULA_VALID)
+            kind = MAX(kind, field == HULA_OPTIONAL ? HULA_TERNARY : field);
+    }
     return match_names[kind].lower;
 }
 
@@ -45,7 +50,14 @@ static size_t format_key_field(struct text *text, const struct hula_key *key, co
         text_put_char(text, '/');
         text_put_decimal(text, value_count_ones(match->mask + at, key->bits));
         break;
+    case HULA_TERNARY:
+    case HULA_OPTIONAL:
+    case HULA_RANGE:
+        text_put(text, key->match == HULA_RANGE ? " -> " : " &&& ");
+        value_format(text, match->mask + at, key->bits, style);
+        break;
     case HULA_EXACT:
+    case HULA_VALID:
         break;
     }
     return at + HULA_WORDS(key->bits);

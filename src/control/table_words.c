@@ -66,7 +66,7 @@ static bool parse_key_field(const char *word, const struct hula_key *key, uint64
     switch (key->match) {
     case HULA_LPM:
         return parse_prefix(word, key->bits, value, mask, error);
-    case HULA_EXACT:
+    default:
         break;
     }
     value_prefix_mask(key->bits, key->bits, mask);

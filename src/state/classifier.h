@@ -28,7 +28,10 @@ struct classifier_ops {
 /* For tables whose fields are all exact. */
 struct classifier *exact_classifier_create(size_t key_words);
 
-/* For tables with one prefix field, whose fields fit 64 bits together. */
+/* For tables with one prefix field, whose fields fit 64 bits together in whole bytes. */
 struct classifier *prefix_classifier_create(const struct hula_table *spec);
+
+/* For any table whose entries have a precedence. */
+struct classifier *tuple_classifier_create(const struct hula_table *spec, size_t key_words);
 
 #endif

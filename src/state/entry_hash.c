@@ -1,11 +1,11 @@
 #include "state/entry_hash.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #include "base/util.h"
-#include "state/table.h"
 
 /* An array doubles when half full, so two moves an insertion would just finish before the next doubling. */
 enum { FIRST_SIZE = 8, MOVES_PER_INSERT = 16 };
@@ -20,9 +20,9 @@ static struct slot_array slot_array_create(size_t size) {
     return (struct slot_array){xcalloc(size, sizeof(struct hash_slot)), size - 1};
 }
 
-static bool has_value(const struct table_entry *entry, const uint64_t *value, size_t words) {
+static bool has_value(const uint64_t *key, const uint64_t *value, size_t words) {
     for (size_t i = 0; i < words; i++)
-        if (entry->words[i] != value[i])
+        if (key[i] != value[i])
             return false;
     return true;
 }
@@ -31,7 +31,7 @@ static struct hash_slot *find_slot(const struct slot_array *array, uint64_t hash
                                    size_t words) {
     for (size_t at = hash & array->mask; array->slots[at].hash; at = (at + 1) & array->mask) {
         struct hash_slot *slot = &array->slots[at];
-        if (slot->hash == hash && slot->entry && has_value(slot->entry, value, words))
+        if (slot->hash == hash && slot->key && has_value(slot->key, value, words))
             return slot;
     }
     return NULL;
@@ -58,9 +58,9 @@ static void vacate(struct slot_array *array, size_t hole) {
 static void move_some(struct entry_hash *set) {
     for (int i = 0; i < MOVES_PER_INSERT && set->outgrown.slots; i++) {
         struct hash_slot *slot = &set->outgrown.slots[set->moved];
-        if (slot->entry)
+        if (slot->key)
             place(&set->current, *slot);
-        slot->entry = NULL;
+        slot->key = NULL;
         if (set->moved++ == set->outgrown.mask) {
             free(set->outgrown.slots);
             set->outgrown.slots = NULL;
@@ -77,30 +77,30 @@ void entry_hash_destroy(struct entry_hash *set) {
     free(set->outgrown.slots);
 }
 
-struct table_entry *entry_hash_find(const struct entry_hash *set, const uint64_t *value) {
+uint64_t *entry_hash_find(const struct entry_hash *set, const uint64_t *value) {
     uint64_t hash = hash_value(value, set->key_words);
     const struct hash_slot *slot = find_slot(&set->current, hash, value, set->key_words);
     if (!slot && UNLIKELY(set->outgrown.slots))
         slot = find_slot(&set->outgrown, hash, value, set->key_words);
-    return slot ? slot->entry : NULL;
+    return slot ? slot->key : NULL;
 }
 
-void entry_hash_insert(struct entry_hash *set, struct table_entry *entry) {
+void entry_hash_insert(struct entry_hash *set, uint64_t *key) {
     if (++set->count > set->current.mask / 2 && !set->outgrown.slots) {
         set->outgrown = set->current;
         set->current = slot_array_create((set->current.mask + 1) * 2);
         set->moved = 0;
     }
     move_some(set);
-    place(&set->current, (struct hash_slot){hash_value(entry->words, set->key_words), entry});
+    place(&set->current, (struct hash_slot){hash_value(key, set->key_words), key});
 }
 
-void entry_hash_remove(struct entry_hash *set, const struct table_entry *entry) {
-    uint64_t hash = hash_value(entry->words, set->key_words);
-    struct hash_slot *slot = find_slot(&set->current, hash, entry->words, set->key_words);
+void entry_hash_remove(struct entry_hash *set, const uint64_t *key) {
+    uint64_t hash = hash_value(key, set->key_words);
+    struct hash_slot *slot = find_slot(&set->current, hash, key, set->key_words);
     if (slot)
         vacate(&set->current, (size_t)(slot - set->current.slots));
-    else if (set->outgrown.slots && (slot = find_slot(&set->outgrown, hash, entry->words, set->key_words)))
-        slot->entry = NULL;
+    else if (set->outgrown.slots && (slot = find_slot(&set->outgrown, hash, key, set->key_words)))
+        slot->key = NULL;
     set->count -= slot != NULL;
 }

@@ -1,4 +1,5 @@
-/* A hash set of table entries, keyed by their value words. It borrows the entries. Not thread-safe.
+/* A hash set of keys. It borrows them: each is an array of words inside the entry that it stands for. Not
+ * thread-safe.
  *
  * It grows a few slots at each insertion, because rehashing a million entries at once would stall
  * forwarding for longer than a port's ring can cover. */
@@ -8,11 +9,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-struct table_entry;
-
 struct hash_slot {
-    uint64_t hash;             /* 0 in an empty slot */
-    struct table_entry *entry; /* NULL where one was removed from the outgrown array */
+    uint64_t hash; /* 0 in an empty slot */
+    uint64_t *key; /* NULL where one was removed from the outgrown array */
 };
 
 struct slot_array {
@@ -31,11 +30,11 @@ struct entry_hash {
 void entry_hash_init(struct entry_hash *set, size_t key_words);
 void entry_hash_destroy(struct entry_hash *set);
 
-/* NULL if no entry has this value. */
-struct table_entry *entry_hash_find(const struct entry_hash *set, const uint64_t *value);
+/* The set's own key that equals `value`, or NULL. */
+uint64_t *entry_hash_find(const struct entry_hash *set, const uint64_t *value);
 
-/* No entry with its value may be present. */
-void entry_hash_insert(struct entry_hash *set, struct table_entry *entry);
-void entry_hash_remove(struct entry_hash *set, const struct table_entry *entry);
+/* No equal key may be present. */
+void entry_hash_insert(struct entry_hash *set, uint64_t *key);
+void entry_hash_remove(struct entry_hash *set, const uint64_t *key);
 
 #endif

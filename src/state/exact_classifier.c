@@ -14,19 +14,19 @@ static struct entry_hash *entries_of(const struct classifier *classifier) {
 }
 
 static struct table_entry *exact_lookup(const struct classifier *classifier, const uint64_t *key) {
-    return entry_hash_find(entries_of(classifier), key);
+    return table_entry_of(entry_hash_find(entries_of(classifier), key));
 }
 
 static struct table_entry *exact_find(const struct classifier *classifier, const struct table_entry *like) {
-    return entry_hash_find(entries_of(classifier), like->words);
+    return exact_lookup(classifier, like->words);
 }
 
 static void exact_insert(struct classifier *classifier, struct table_entry *entry) {
-    entry_hash_insert(entries_of(classifier), entry);
+    entry_hash_insert(entries_of(classifier), entry->words);
 }
 
 static void exact_remove(struct classifier *classifier, struct table_entry *entry) {
-    entry_hash_remove(entries_of(classifier), entry);
+    entry_hash_remove(entries_of(classifier), entry->words);
 }
 
 static void exact_destroy(struct classifier *classifier) {

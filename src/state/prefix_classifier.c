@@ -9,7 +9,8 @@ enum { WORD_BITS = 64 };
 struct prefix_classifier {
     struct classifier base;
     size_t fields;
-    unsigned bits;
+    size_t prefix_field;
+    unsigned prefix_bits;
     uint8_t shifts[TABLE_MAX_KEY_WORDS];
     uint64_t used_levels;
     void *levels[WORD_BITS];       /* by the number of bits that an entry ignores */
@@ -28,7 +29,8 @@ static uint64_t pack(const struct prefix_classifier *prefix, const uint64_t *fie
 }
 
 static unsigned level_of(const struct prefix_classifier *prefix, const struct table_entry *entry) {
-    return prefix->bits - (unsigned)__builtin_popcountll(pack(prefix, entry->words + prefix->fields));
+    return prefix->prefix_bits -
+           (unsigned)__builtin_popcountll(entry->words[prefix->fields + prefix->prefix_field]);
 }
 
 static struct table_entry *prefix_lookup(const struct classifier *classifier, const uint64_t *key) {
@@ -89,11 +91,13 @@ struct classifier *prefix_classifier_create(const struct hula_table *spec) {
     prefix->fields = spec->keys_count;
     for (size_t i = 0; i < spec->keys_count; i++)
         if (spec->keys[i].match == HULA_LPM)
-            prefix->bits = spec->keys[i].bits;
+            prefix->prefix_field = i;
+    prefix->prefix_bits = spec->keys[prefix->prefix_field].bits;
+    unsigned shift = prefix->prefix_bits;
     for (size_t i = 0; i < spec->keys_count; i++) {
         if (spec->keys[i].match != HULA_LPM) {
-            prefix->shifts[i] = (uint8_t)prefix->bits;
-            prefix->bits += spec->keys[i].bits;
+            prefix->shifts[i] = (uint8_t)shift;
+            shift += ROUND_UP(spec->keys[i].bits, 8); /* an entry's value may fill its bytes */
         }
     }
     return &prefix->base;

@@ -6,31 +6,49 @@
 #include "base/util.h"
 #include "state/entry_state.h"
 
-/* BMv2's handles: the entry's index, under a byte that counts how often the index has been vacated. */
-enum { INDEX_BITS = 24, INDEX_MASK = (1 << INDEX_BITS) - 1 };
-
-size_t action_arg_words(const struct hula_action *action) {
-    size_t words = 0;
-    for (size_t i = 0; i < action->params_count; i++)
-        words += HULA_WORDS(action->params[i].bits);
-    return words;
+static size_t count_fields(const struct hula_table *spec, enum hula_match kind) {
+    size_t count = 0;
+    for (size_t i = 0; i < spec->keys_count; i++)
+        count += spec->keys[i].match == kind;
+    return count;
 }
 
-static struct classifier *choose_classifier(const struct table *table, struct error *error) {
+static bool study_key(struct table *table, struct error *error) {
     const struct hula_table *spec = table->spec;
-    size_t prefix_fields = 0;
-    size_t bits = 0;
+    size_t bytes = 0;
     for (size_t i = 0; i < spec->keys_count; i++) {
-        prefix_fields += spec->keys[i].match == HULA_LPM;
-        bits += spec->keys[i].bits;
+        table->key_words += HULA_WORDS(spec->keys[i].bits);
+        bytes += MAX((spec->keys[i].bits + 7) / 8, 1);
     }
-    if (prefix_fields == 0)
-        return exact_classifier_create(table->key_words);
-    if (prefix_fields == 1 && bits <= 64)
-        return prefix_classifier_create(spec);
-    error_record(error, NULL, "table %s: a prefix table has one prefix field and at most 64 bits of key",
-                 spec->name);
-    return NULL;
+    size_t prefixes = count_fields(spec, HULA_LPM);
+    table->has_priorities = count_fields(spec, HULA_TERNARY) || count_fields(spec, HULA_RANGE) ||
+                            count_fields(spec, HULA_OPTIONAL);
+    table->has_precedence = table->has_priorities || (prefixes && bytes > sizeof(uint64_t));
+    if (prefixes > 1 && !table->has_priorities)
+        return error_set(error, "table %s: with no priorities, only one field can match by prefix",
+                         spec->name);
+    return true;
+}
+
+static struct classifier *create_classifier(const struct table *table) {
+    if (table->has_precedence)
+        return tuple_classifier_create(table->spec, table->key_words);
+    if (count_fields(table->spec, HULA_LPM))
+        return prefix_classifier_create(table->spec);
+    return exact_classifier_create(table->key_words);
+}
+
+static bool add_constant_entries(struct table *table, struct error *error) {
+    const struct hula_table *spec = table->spec;
+    if (spec->entries_count && spec->profile)
+        return error_set(error, "table %s: constant entries cannot use an action profile", spec->name);
+    for (size_t i = 0; i < spec->entries_count; i++) {
+        const struct hula_entry *entry = &spec->entries[i];
+        struct match match = {entry->value, entry->mask, entry->priority};
+        if (!table_add(table, &match, &entry->call, HANDLE_ANY, NULL, error))
+            return error_prefix(error, "table %s: constant entry %zu", spec->name, i);
+    }
+    return true;
 }
 
 static size_t reserve_state(struct table *table, bool is_declared, size_t size) {
@@ -43,8 +61,8 @@ static size_t reserve_state(struct table *table, bool is_declared, size_t size) 
 bool table_init(struct table *table, const struct hula_pipeline *pipeline, const struct hula_table *spec,
                 struct error *error) {
     *table = (struct table){.spec = spec};
-    for (size_t i = 0; i < spec->keys_count; i++)
-        table->key_words += HULA_WORDS(spec->keys[i].bits);
+    if (!study_key(table, error))
+        return false;
     for (size_t i = 0; i < spec->actions_count; i++)
         table->arg_words = MAX(table->arg_words, action_arg_words(&pipeline->actions[spec->actions[i]]));
     if (spec->default_call.action)
@@ -52,47 +70,66 @@ bool table_init(struct table *table, const struct hula_pipeline *pipeline, const
     if (table->key_words > TABLE_MAX_KEY_WORDS || table->arg_words > TABLE_MAX_ARG_WORDS)
         return error_set(error, "table %s: a key takes at most %d words of 64 bits, and arguments %d",
                          spec->name, TABLE_MAX_KEY_WORDS, TABLE_MAX_ARG_WORDS);
-    table->entry_words = 2 * table->key_words + table->arg_words;
+    table->args_word = 2 * table->key_words + table->has_precedence;
+    table->entry_words = table->args_word + (spec->profile ? 1 : table->arg_words);
     table->counter_word = reserve_state(table, spec->counter, sizeof(struct counter_cell));
     table->meter_word = reserve_state(table, spec->meter, sizeof(struct meter_cell));
     table->age_word = reserve_state(table, spec->supports_timeout, sizeof(struct entry_age));
-    table->classifier = choose_classifier(table, error);
-    if (!table->classifier)
-        return false;
+    table->classifier = create_classifier(table);
     table->default_args = xcalloc(table->arg_words, sizeof(uint64_t));
     table_set_default(table, &spec->default_call, NULL);
-    return true;
+    return add_constant_entries(table, error);
 }
 
-void table_destroy(struct table *table) {
+static void destroy_entries(void *owner, void *unused, uint64_t number) {
+    struct table *table = owner;
+    (void)unused;
+    (void)number;
     handles_free_all(&table->entries);
     if (table->classifier)
         table->classifier->ops->destroy(table->classifier);
+}
+
+void table_destroy(struct table *table) {
+    destroy_entries(table, NULL, 0);
     free(table->default_args);
 }
 
 static bool check_room(const struct table *table, const struct table_entry *entry, struct error *error) {
     const struct table_entry *twin = table->classifier->ops->find(table->classifier, entry);
     if (twin)
-        return error_set_code(error, "DUPLICATE_ENTRY", "entry %u of %s has the same key", twin->handle,
-                              table->spec->name);
-    size_t size = MIN(table->spec->size, (size_t)INDEX_MASK + 1);
+        return error_set_code(error, "DUPLICATE_ENTRY", "entry %u of %s has the same key%s", twin->handle,
+                              table->spec->name, table->has_priorities ? " and priority" : "");
+    size_t size = MIN(MAX(table->spec->size, table->spec->entries_count), (size_t)TABLE_INDEX_MASK + 1);
     if (table_count(table) >= size)
         return error_set_code(error, "TABLE_FULL", "%s is full: its size is %zu", table->spec->name, size);
     return true;
+}
+
+static void restore_version(void *handles, void *entry, uint64_t version) {
+    handles_set_version(handles, ((struct table_entry *)entry)->handle & TABLE_INDEX_MASK, (uint32_t)version);
+}
+
+static void claim_index(struct table *table, struct table_entry *entry, struct journal *journal) {
+    uint32_t index = entry->handle & TABLE_INDEX_MASK;
+    uint32_t version = handles_version(&table->entries, index);
+    if (version != entry->handle >> TABLE_INDEX_BITS) {
+        journal_on_undo(journal, restore_version, &table->entries, entry, version);
+        handles_set_version(&table->entries, index, entry->handle >> TABLE_INDEX_BITS);
+    }
+    handles_put(&table->entries, index, entry, journal);
 }
 
 static bool choose_handle(struct table *table, uint64_t wanted, struct table_entry *entry,
                           struct error *error) {
     if (wanted == HANDLE_ANY) {
         uint32_t index = handles_free_index(&table->entries);
-        entry->handle = handles_version(&table->entries, index) << INDEX_BITS | index;
+        entry->handle = handles_version(&table->entries, index) << TABLE_INDEX_BITS | index;
         return true;
     }
-    if (wanted > UINT32_MAX || handles_get(&table->entries, wanted & INDEX_MASK))
+    if (wanted > UINT32_MAX || handles_get(&table->entries, wanted & TABLE_INDEX_MASK))
         return error_set_code(error, "INVALID_HANDLE", "that handle of %s is not free", table->spec->name);
     entry->handle = (uint32_t)wanted;
-    handles_set_version(&table->entries, wanted & INDEX_MASK, entry->handle >> INDEX_BITS);
     return true;
 }
 
@@ -106,54 +143,111 @@ static void unindex_entry(void *classifier, void *entry, uint64_t unused) {
     ((struct classifier *)classifier)->ops->remove(classifier, entry);
 }
 
+/* Writes the words by which classifiers know an entry. */
+static void write_match(const struct table *table, const struct match *match, struct table_entry *entry) {
+    size_t at = 0;
+    uint64_t ignored_bits = 0;
+    for (size_t i = 0; i < table->spec->keys_count; i++) {
+        const struct hula_key *key = &table->spec->keys[i];
+        for (size_t end = at + HULA_WORDS(key->bits); at < end; at++) {
+            entry->words[at] = match->value[at] & (key->match == HULA_RANGE ? UINT64_MAX : match->mask[at]);
+            entry->words[table->key_words + at] = match->mask[at];
+            if (key->match == HULA_LPM)
+                ignored_bits += (uint64_t)__builtin_popcountll(~match->mask[at]);
+        }
+    }
+    entry->priority = table->has_priorities ? match->priority : 0;
+    if (table->has_precedence)
+        entry->words[2 * at] =
+            table->has_priorities ? (uint64_t)((int64_t)match->priority - INT32_MIN) : ignored_bits;
+}
+
+static struct table_entry *create_entry(const struct table *table, const struct match *match) {
+    struct table_entry *entry = xcalloc(1, sizeof *entry + table->entry_words * sizeof(uint64_t));
+    write_match(table, match, entry);
+    return entry;
+}
+
+struct table_entry *table_find(const struct table *table, const struct match *match) {
+    struct table_entry *like = create_entry(table, match);
+    struct table_entry *entry = table->classifier->ops->find(table->classifier, like);
+    free(like);
+    return entry;
+}
+
 struct table_entry *table_add(struct table *table, const struct match *match, const struct hula_call *call,
                               uint64_t handle, struct journal *journal, struct error *error) {
-    size_t words = table->key_words;
-    struct table_entry *entry = xcalloc(1, sizeof *entry + table->entry_words * sizeof(uint64_t));
-    for (size_t i = 0; i < words; i++) {
-        entry->words[i] = match->value[i] & match->mask[i];
-        entry->words[words + i] = match->mask[i];
-    }
+    struct table_entry *entry = create_entry(table, match);
     if (!check_room(table, entry, error) || !choose_handle(table, handle, entry, error)) {
         free(entry);
         return NULL;
     }
     journal_free_on_undo(journal, entry);
     table_modify(table, entry, call, NULL);
-    handles_put(&table->entries, entry->handle & INDEX_MASK, entry, journal);
+    claim_index(table, entry, journal);
     index_entry(table->classifier, entry, 0);
     journal_on_undo(journal, unindex_entry, table->classifier, entry, 0);
     return entry;
 }
 
-static void replace_call(const struct table *table, struct hula_call *kept, uint64_t *args,
-                         const struct hula_call *call, struct journal *journal) {
-    journal_save(journal, kept, sizeof *kept);
-    journal_save(journal, args, table->arg_words * sizeof *args);
-    size_t words = call->action ? action_arg_words(call->action) : 0;
-    if (words)
-        memmove(args, call->args, words * sizeof *args);
-    *kept = (struct hula_call){call->action, args};
+struct table_entry *table_add_indirect(struct table *table, const struct match *match,
+                                       struct profile_target *target, uint64_t handle,
+                                       struct journal *journal, struct error *error) {
+    struct table_entry *entry = table_add(table, match, &(struct hula_call){0}, handle, journal, error);
+    if (entry) {
+        *(struct profile_target **)(entry->words + table->args_word) = target;
+        profile_use(target, journal);
+    }
+    return entry;
 }
 
 void table_modify(struct table *table, struct table_entry *entry, const struct hula_call *call,
                   struct journal *journal) {
-    replace_call(table, &entry->call, entry->words + 2 * table->key_words, call, journal);
+    call_replace(&entry->call, entry->words + table->args_word, table->arg_words, call, journal);
 }
 
 void table_set_default(struct table *table, const struct hula_call *call, struct journal *journal) {
-    replace_call(table, &table->default_call, table->default_args, call, journal);
+    call_replace(&table->default_call, table->default_args, table->arg_words, call, journal);
+}
+
+void table_set_default_target(struct table *table, struct profile_target *target, struct journal *journal) {
+    profile_use(target, journal);
+    profile_release(table->default_target, journal);
+    journal_save(journal, &table->default_target, sizeof(struct profile_target *));
+    table->default_target = target;
+}
+
+void table_reset_default(struct table *table, struct journal *journal) {
+    table_set_default_target(table, NULL, journal);
+    table_set_default(table, &table->spec->default_call, journal);
+}
+
+void table_clear(struct table *table, struct journal *journal) {
+    for (struct table_entry *entry = NULL; table->spec->profile && (entry = table_next(table, entry));)
+        profile_release(table_entry_target(table, entry), journal);
+
+    /* The entries are set aside whole, so that undoing costs nothing for each. */
+    struct table *former = memcpy(xcalloc(1, sizeof *former), table, sizeof *former);
+    journal_save(journal, &table->entries, sizeof table->entries);
+    journal_save(journal, &table->classifier, sizeof(struct classifier *));
+    table->entries = (struct handles){0};
+    table->classifier = create_classifier(table);
+    journal_on_undo(journal, destroy_entries, table, NULL, 0);
+    journal_free_on_undo(journal, former);
+    journal_on_commit(journal, destroy_entries, former, NULL, 0);
+    journal_free_on_commit(journal, former);
 }
 
 void table_delete(struct table *table, struct table_entry *entry, struct journal *journal) {
+    profile_release(table_entry_target(table, entry), journal);
     unindex_entry(table->classifier, entry, 0);
     journal_on_undo(journal, index_entry, table->classifier, entry, 0);
-    handles_remove(&table->entries, entry->handle & INDEX_MASK, journal);
+    handles_remove(&table->entries, entry->handle & TABLE_INDEX_MASK, journal);
     journal_free_on_commit(journal, entry);
 }
 
 struct table_entry *table_get(const struct table *table, uint32_t handle, struct error *error) {
-    struct table_entry *entry = handles_get(&table->entries, handle & INDEX_MASK);
+    struct table_entry *entry = handles_get(&table->entries, handle & TABLE_INDEX_MASK);
     if (!entry)
         error_record(error, "INVALID_HANDLE", "%s has no entry %u", table->spec->name, handle);
     else if (entry->handle != handle)
@@ -165,6 +259,6 @@ struct table_entry *table_get(const struct table *table, uint32_t handle, struct
 }
 
 struct table_entry *table_next(const struct table *table, const struct table_entry *previous) {
-    uint32_t index = previous ? (previous->handle & INDEX_MASK) + 1 : 0;
+    uint32_t index = previous ? (previous->handle & TABLE_INDEX_MASK) + 1 : 0;
     return handles_next(&table->entries, &index);
 }

@@ -6,22 +6,33 @@
 #define STATE_TABLE_H
 
 #include "base/error.h"
+#include "base/util.h"
 #include "hula/pipeline.h"
+#include "state/call.h"
 #include "state/classifier.h"
 #include "state/handles.h"
+#include "state/profile.h"
 
 enum { TABLE_MAX_KEY_WORDS = 128, TABLE_MAX_ARG_WORDS = 128 };
 
-/* What an entry matches: the keys for which `key & mask == value`. Exact fields have a full mask. */
+/* BMv2's handles: the entry's index, under a byte that counts how often the index has been vacated. */
+enum { TABLE_INDEX_BITS = 24, TABLE_INDEX_MASK = (1 << TABLE_INDEX_BITS) - 1 };
+
+/* What an entry matches: the keys for which `key & mask == value`. Exact fields have a full mask. For a range
+ * field, `value` and `mask` hold its first and last value. */
 struct match {
     const uint64_t *value;
     const uint64_t *mask;
+    int32_t priority; /* in a table that has priorities */
 };
 
 struct table_entry {
-    struct hula_call call;
+    struct hula_call call; /* has no action in a table with a profile */
     uint32_t handle;
-    uint64_t words[]; /* value, mask, room for the widest action's arguments, then state/entry_state.h */
+    int32_t priority;
+    /* Value; mask; precedence, if the classifier needs one; room for the widest action's arguments, or for a
+     * target; then state/entry_state.h. */
+    uint64_t words[];
 };
 
 struct table {
@@ -37,13 +48,22 @@ struct table {
     struct handles entries; /* of struct table_entry */
     struct hula_call default_call;
     uint64_t *default_args;
+    size_t args_word;
+    bool has_priorities;
+    bool has_precedence;     /* for the tuple classifier: the smallest wins, then the lowest index */
+    struct profile *profile; /* set by the table's owner, if the spec names one */
+    struct profile_target *default_target; /* if not NULL, it stands in for the default call */
 };
 
-size_t action_arg_words(const struct hula_action *action);
-
+/* The table starts with its constant entries. */
 bool table_init(struct table *table, const struct hula_pipeline *pipeline, const struct hula_table *spec,
                 struct error *error);
 void table_destroy(struct table *table);
+
+/* The entry that these are the words of, or NULL for NULL. */
+static inline struct table_entry *table_entry_of(uint64_t *words) {
+    return words ? CONTAINER_OF(words, struct table_entry, words) : NULL;
+}
 
 /* The entry that a packet's key hits, or NULL. */
 static inline struct table_entry *table_lookup(const struct table *table, const uint64_t *key) {
@@ -51,7 +71,7 @@ static inline struct table_entry *table_lookup(const struct table *table, const 
 }
 
 static inline struct match table_entry_match(const struct table *table, const struct table_entry *entry) {
-    return (struct match){entry->words, entry->words + table->key_words};
+    return (struct match){entry->words, entry->words + table->key_words, entry->priority};
 }
 
 /* These copy what they are given; `call`'s action must be one of the table's. Value bits outside the mask
@@ -62,6 +82,26 @@ void table_modify(struct table *table, struct table_entry *entry, const struct h
                   struct journal *journal);
 void table_set_default(struct table *table, const struct hula_call *call, struct journal *journal);
 void table_delete(struct table *table, struct table_entry *entry, struct journal *journal);
+
+/* Deletes every entry. As in BMv2, handles start again from 0. */
+void table_clear(struct table *table, struct journal *journal);
+
+/* Goes back to the default that the program declares. */
+void table_reset_default(struct table *table, struct journal *journal);
+
+/* In a table with a profile, entries and the default name a member or a group in place of a call. */
+struct table_entry *table_add_indirect(struct table *table, const struct match *match,
+                                       struct profile_target *target, uint64_t handle,
+                                       struct journal *journal, struct error *error);
+void table_set_default_target(struct table *table, struct profile_target *target, struct journal *journal);
+
+static inline struct profile_target *table_entry_target(const struct table *table,
+                                                        const struct table_entry *entry) {
+    return table->spec->profile ? *(struct profile_target *const *)entry->call.args : NULL;
+}
+
+/* The entry with just this match and priority, or NULL. */
+struct table_entry *table_find(const struct table *table, const struct match *match);
 
 /* Codes: INVALID_HANDLE, EXPIRED_HANDLE. */
 struct table_entry *table_get(const struct table *table, uint32_t handle, struct error *error);

@@ -8,9 +8,13 @@
 static bool init_tables(struct device *device, struct error *error) {
     const struct hula_pipeline *pipeline = device->pipeline;
     device->tables = xcalloc(pipeline->tables_count, sizeof *device->tables);
-    for (size_t i = 0; i < pipeline->tables_count; i++)
-        if (!table_init(&device->tables[i], pipeline, &pipeline->tables[i], error))
+    for (size_t i = 0; i < pipeline->tables_count; i++) {
+        const struct hula_table *spec = &pipeline->tables[i];
+        if (!table_init(&device->tables[i], pipeline, spec, error))
             return false;
+        if (spec->profile)
+            device->tables[i].profile = &device->profiles[spec->profile - pipeline->profiles];
+    }
     return true;
 }
 
@@ -22,6 +26,25 @@ static void destroy_tables(struct device *device) {
 
 const struct device_part tables_part = {init_tables, destroy_tables};
 
+/* The member of a group that a packet takes. The group is not empty. */
+static const struct profile_member *choose_member(struct hula_packet *packet, const struct profile *profile,
+                                                  const struct profile_group *group) {
+    return group->members[profile->spec->hash(packet, profile->spec) % group->count];
+}
+
+/* As in BMv2, a group that has lost its last member runs no action. */
+static const struct hula_call *indirect_call(struct hula_packet *packet, const struct table *table,
+                                             const struct table_entry *entry) {
+    static const struct hula_call nothing;
+    struct profile_target *target = entry ? table_entry_target(table, entry) : table->default_target;
+    if (!target)
+        return &table->default_call;
+    if (!target->is_group)
+        return &profile_member_of(target)->call;
+    const struct profile_group *group = profile_group_of(target);
+    return group->count ? &choose_member(packet, table->profile, group)->call : &nothing;
+}
+
 struct hula_result hula_table_apply(struct hula_packet *packet, unsigned table, const uint64_t *key) {
     struct packet *inner = packet_of(packet);
     const struct table *state = &inner->device->tables[table];
@@ -31,6 +54,8 @@ struct hula_result hula_table_apply(struct hula_packet *packet, unsigned table, 
         entry_use(inner, state, entry);
 
     const struct hula_call *call = entry ? &entry->call : &state->default_call;
+    if (state->profile)
+        call = indirect_call(packet, state, entry);
     if (!call->action)
         return (struct hula_result){HULA_NO_ACTION, entry != NULL};
     TRACE(trace_action, inner, call);

@@ -79,7 +79,7 @@ static void add_random_rule(uint64_t *seed) {
     for (size_t i = 0; i < rule_count; i++)
         is_duplicate |= rules[i].length == rule.length && rule_matches(&rules[i], rule.value);
     struct table_entry *entry =
-        table_add(&table, &(struct match){rule.value, rule.mask}, VIA(rule.hop), HANDLE_ANY, NULL, &error);
+        table_add(&table, &(struct match){rule.value, rule.mask, 0}, VIA(rule.hop), HANDLE_ANY, NULL, &error);
     if (is_duplicate || rule_count == MAX_ENTRIES) {
         assert_null(entry);
         if (is_duplicate != (rule_count == MAX_ENTRIES))
@@ -151,7 +151,7 @@ TEST(prefix_tables_agree_with_a_linear_search) {
 
 static struct table_entry *add(uint64_t key) {
     struct table_entry *entry =
-        table_add(&table, &(struct match){&key, (uint64_t[]){0xffff}}, VIA(1), HANDLE_ANY, NULL, &error);
+        table_add(&table, &(struct match){&key, (uint64_t[]){0xffff}, 0}, VIA(1), HANDLE_ANY, NULL, &error);
     assert_non_null(entry);
     return entry;
 }

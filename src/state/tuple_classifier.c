@@ -1,0 +1,275 @@
+/* Tuple-space search. The entries that share a mask form a tuple, which is a hash set of buckets, one for
+ * each value. A lookup tries the tuples in the order of their best entries, until none that is left could
+ * win. A filter spares it most of the hash sets, and so most of the cache misses.
+ *
+ * A range counts as the prefix that its ends share. The ranges in a bucket therefore all hold that prefix's
+ * midpoint: disjoint ones fall in different buckets, and the bounds of a subtree have no gaps. */
+#include <string.h>
+
+#include "state/entry_hash.h"
+#include "state/hash_filter.h"
+#include "state/judy.h"
+#include "state/rank_tree.h"
+
+struct bucket {
+    struct rank_node *tree;
+    struct table_entry *first; /* with its rank, so that a table without ranges need not read the tree */
+    uint64_t first_rank;
+    uint64_t value[];
+};
+
+struct tuple {
+    struct entry_hash buckets;
+    void *ranks; /* JudyL: each entry's rank to its bucket */
+    uint64_t seed;
+    uint64_t mask[];
+};
+
+struct ranked_tuple {
+    uint64_t best_rank;
+    struct tuple *tuple;
+};
+
+struct tuple_classifier {
+    struct classifier base;
+    struct ranked_tuple *order;
+    size_t count;
+    size_t capacity;
+    struct hash_filter filter; /* of every bucket */
+    struct entry_hash tuples;  /* by mask */
+    struct entry_hash entries; /* by value, mask and precedence */
+    uint64_t seeds;
+    struct range_fields ranges;
+};
+
+/* Where an entry belongs. */
+struct place {
+    uint64_t rank;
+    struct tuple *tuple; /* these two are NULL until they are made */
+    struct bucket *bucket;
+    uint64_t value[TABLE_MAX_KEY_WORDS];
+    uint64_t mask[TABLE_MAX_KEY_WORDS];
+};
+
+static struct tuple_classifier *space_of(const struct classifier *classifier) {
+    return CONTAINER_OF(classifier, struct tuple_classifier, base);
+}
+
+static uint64_t mix(uint64_t word) {
+    __extension__ unsigned __int128 product = (unsigned __int128)word * UINT64_C(0x9e3779b97f4a7c15);
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
+
+static uint64_t filter_hash(const struct tuple *tuple, const uint64_t *key, size_t words) {
+    uint64_t hash = tuple->seed;
+    for (size_t i = 0; i < words; i++)
+        hash = mix(hash ^ (key[i] & tuple->mask[i]));
+    return mix(hash);
+}
+
+static struct bucket *find_bucket(const struct tuple *tuple, const uint64_t *key, size_t words) {
+    uint64_t value[TABLE_MAX_KEY_WORDS];
+    size_t i = 0;
+    do /* a key here has at least one word */
+        value[i] = key[i] & tuple->mask[i];
+    while (++i < words);
+    uint64_t *found = entry_hash_find(&tuple->buckets, value);
+    return found ? CONTAINER_OF(found, struct bucket, value) : NULL;
+}
+
+static struct table_entry *tuple_lookup(const struct classifier *classifier, const uint64_t *key) {
+    const struct tuple_classifier *space = space_of(classifier);
+    size_t words = space->ranges.key_words;
+    struct table_entry *best = NULL;
+    uint64_t best_rank = UINT64_MAX;
+    for (size_t i = 0; i < space->count && space->order[i].best_rank < best_rank; i++) {
+        const struct tuple *tuple = space->order[i].tuple;
+        if (LIKELY(!hash_filter_may_hold(&space->filter, filter_hash(tuple, key, words))))
+            continue;
+        const struct bucket *bucket = find_bucket(tuple, key, words);
+        if (!bucket || bucket->first_rank >= best_rank)
+            continue;
+        if (!space->ranges.count) {
+            best = bucket->first;
+            best_rank = bucket->first_rank;
+            continue;
+        }
+        const struct rank_node *node = rank_tree_search(bucket->tree, &space->ranges, key, best_rank);
+        if (node) {
+            best = node->entry;
+            best_rank = node->rank;
+        }
+    }
+    return best;
+}
+
+static struct table_entry *tuple_find(const struct classifier *classifier, const struct table_entry *like) {
+    return table_entry_of(entry_hash_find(&space_of(classifier)->entries, like->words));
+}
+
+/* Turns a range's first and last values into the value and mask of the prefix that they share. */
+static void widen_to_prefix(uint64_t *first, uint64_t *last, size_t words) {
+    bool have_parted = false;
+    while (words--) {
+        uint64_t difference = first[words] ^ last[words];
+        unsigned free_bits = difference ? 64 - (unsigned)__builtin_clzll(difference) : 0;
+        last[words] = have_parted ? 0 : ~low_bits(free_bits);
+        first[words] &= last[words];
+        have_parted |= difference != 0;
+    }
+}
+
+static void locate(const struct tuple_classifier *space, const struct table_entry *entry,
+                   struct place *place) {
+    size_t words = space->ranges.key_words;
+    place->rank = entry->words[2 * words] << TABLE_INDEX_BITS | (entry->handle & TABLE_INDEX_MASK);
+    memcpy(place->value, entry->words, words * sizeof(uint64_t));
+    memcpy(place->mask, entry->words + words, words * sizeof(uint64_t));
+    for (size_t i = 0; i < space->ranges.count; i++) {
+        const struct range_field *field = &space->ranges.fields[i];
+        widen_to_prefix(place->value + field->at, place->mask + field->at, field->words);
+    }
+    uint64_t *mask = entry_hash_find(&space->tuples, place->mask);
+    place->tuple = mask ? CONTAINER_OF(mask, struct tuple, mask) : NULL;
+    place->bucket = mask ? find_bucket(place->tuple, place->value, words) : NULL;
+}
+
+/* UINT64_MAX for an empty tuple. */
+static uint64_t best_rank_of(const struct tuple *tuple) {
+    Word_t rank = 0;
+    return JudyLFirst(tuple->ranks, &rank, PJE0) ? rank : UINT64_MAX;
+}
+
+static size_t position_of(const struct tuple_classifier *space, uint64_t rank) {
+    size_t low = 0;
+    for (size_t high = space->count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (space->order[middle].best_rank < rank)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* Moves a tuple to where its best rank now puts it. An empty tuple has no place. */
+static void reorder(struct tuple_classifier *space, struct tuple *tuple, uint64_t former_rank) {
+    uint64_t rank = best_rank_of(tuple);
+    if (rank == former_rank)
+        return;
+    if (former_rank != UINT64_MAX) {
+        size_t at = position_of(space, former_rank);
+        memmove(space->order + at, space->order + at + 1, (--space->count - at) * sizeof *space->order);
+    }
+    if (rank == UINT64_MAX)
+        return;
+    if (space->count == space->capacity) {
+        space->capacity = MAX(2 * space->capacity, 8);
+        space->order = xrealloc(space->order, space->capacity, sizeof *space->order);
+    }
+    size_t at = position_of(space, rank);
+    memmove(space->order + at + 1, space->order + at, (space->count++ - at) * sizeof *space->order);
+    space->order[at] = (struct ranked_tuple){rank, tuple};
+}
+
+static void set_tree(struct bucket *bucket, struct rank_node *tree) {
+    bucket->tree = tree;
+    for (; tree; tree = tree->before) {
+        bucket->first = tree->entry;
+        bucket->first_rank = tree->rank;
+    }
+}
+
+static void tuple_insert(struct classifier *classifier, struct table_entry *entry) {
+    struct tuple_classifier *space = space_of(classifier);
+    size_t words = space->ranges.key_words;
+    struct place place;
+    locate(space, entry, &place);
+    struct tuple *tuple = place.tuple;
+    struct bucket *bucket = place.bucket;
+    if (!tuple) {
+        tuple = xcalloc(1, sizeof *tuple + words * sizeof(uint64_t));
+        tuple->seed = mix(++space->seeds);
+        entry_hash_init(&tuple->buckets, words);
+        entry_hash_insert(&space->tuples, memcpy(tuple->mask, place.mask, words * sizeof(uint64_t)));
+    }
+    if (!bucket) {
+        bucket = xcalloc(1, sizeof *bucket + words * sizeof(uint64_t));
+        entry_hash_insert(&tuple->buckets, memcpy(bucket->value, place.value, words * sizeof(uint64_t)));
+        hash_filter_add(&space->filter, filter_hash(tuple, bucket->value, words));
+    }
+    set_tree(bucket, rank_tree_insert(bucket->tree, &space->ranges, entry, place.rank));
+    uint64_t former_rank = best_rank_of(tuple);
+    *judy_slot(&tuple->ranks, place.rank) = bucket;
+    reorder(space, tuple, former_rank);
+    entry_hash_insert(&space->entries, entry->words);
+}
+
+static void free_tuple(struct tuple *tuple) {
+    Word_t rank = UINT64_MAX;
+    /* From the last rank down, so that a bucket's first entry is the last to name it. */
+    for (void **slot = JudyLLast(tuple->ranks, &rank, PJE0); slot;
+         slot = JudyLPrev(tuple->ranks, &rank, PJE0)) {
+        struct bucket *bucket = *slot;
+        if (bucket->first_rank == rank) {
+            rank_tree_destroy(bucket->tree);
+            free(bucket);
+        }
+    }
+    judy_clear(&tuple->ranks);
+    entry_hash_destroy(&tuple->buckets);
+    free(tuple);
+}
+
+static void tuple_remove(struct classifier *classifier, struct table_entry *entry) {
+    struct tuple_classifier *space = space_of(classifier);
+    struct place place;
+    locate(space, entry, &place);
+    struct tuple *tuple = place.tuple;
+    struct bucket *bucket = place.bucket;
+    if (!bucket)
+        return;
+    entry_hash_remove(&space->entries, entry->words);
+    set_tree(bucket, rank_tree_remove(bucket->tree, &space->ranges, place.rank));
+    if (!bucket->tree) {
+        hash_filter_remove(&space->filter, filter_hash(tuple, bucket->value, space->ranges.key_words));
+        entry_hash_remove(&tuple->buckets, bucket->value);
+        free(bucket);
+    }
+    uint64_t former_rank = best_rank_of(tuple);
+    judy_remove(&tuple->ranks, place.rank);
+    reorder(space, tuple, former_rank);
+    if (!tuple->ranks) {
+        entry_hash_remove(&space->tuples, tuple->mask);
+        free_tuple(tuple);
+    }
+}
+
+static void tuple_destroy(struct classifier *classifier) {
+    struct tuple_classifier *space = space_of(classifier);
+    for (size_t i = 0; i < space->count; i++)
+        free_tuple(space->order[i].tuple);
+    free(space->order);
+    hash_filter_destroy(&space->filter);
+    entry_hash_destroy(&space->tuples);
+    entry_hash_destroy(&space->entries);
+    free(space);
+}
+
+struct classifier *tuple_classifier_create(const struct hula_table *spec, size_t key_words) {
+    static const struct classifier_ops ops = {tuple_lookup, tuple_find, tuple_insert, tuple_remove,
+                                              tuple_destroy};
+    struct tuple_classifier *space = xcalloc(1, sizeof *space);
+    space->base.ops = &ops;
+    space->ranges.key_words = key_words;
+    for (size_t i = 0, at = 0; i < spec->keys_count; i++) {
+        size_t words = HULA_WORDS(spec->keys[i].bits);
+        if (spec->keys[i].match == HULA_RANGE)
+            space->ranges.fields[space->ranges.count++] = (struct range_field){at, words};
+        at += words;
+    }
+    hash_filter_init(&space->filter, MAX(spec->size, spec->entries_count));
+    entry_hash_init(&space->tuples, key_words);
+    entry_hash_init(&space->entries, 2 * key_words + 1);
+    return &space->base;
+}
