@@ -1,4 +1,4 @@
-"""A Mininet host behind a switch that answers no ARP."""
+"""A Mininet host that needs no ARP, unless its manifest gives it an address."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,11 +9,11 @@ from hula.node import RunNode
 
 
 class Attachment(NamedTuple):
-    """The addresses of host N on switch S."""
+    """The addresses of host N on switch S. With no gateway, it finds its neighbours by ARP."""
 
     address: str
     mac: str
-    gateway: str
+    gateway: str | None
 
     @classmethod
     def of(cls, host: int, switch: int) -> "Attachment":
@@ -31,12 +31,15 @@ class HulaHost(RunNode, Host):
         for intf, own in zip(self.intfList(), attachments):
             self.ip(f"address replace {own.address} broadcast + dev {intf}")
             intf.ip, intf.prefixLen = own.address.split("/")
+            if not own.gateway:
+                continue
             known = {other.address.partition("/")[0]: other.mac
                      for other in neighbours if other.gateway == own.gateway and other != own}
             # The tutorial's gateway has the host's own MAC, and recorded frames count on it.
             known[own.gateway] = own.mac
             for address, mac in known.items():
                 self.ip(f"neighbour replace {address} lladdr {mac} dev {intf} nud permanent")
-        self.ip(f"route replace default via {attachments[0].gateway}")
+        if attachments[0].gateway:
+            self.ip(f"route replace default via {attachments[0].gateway}")
         self.apply_ip()
         return {}

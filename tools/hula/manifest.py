@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from dataclasses import dataclass
+from ipaddress import IPv4Interface
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -38,6 +39,7 @@ class Manifest:
     commands: dict[str, Path | list[str]]
     logs: bool
     captures: bool
+    addresses: dict[str, str]
 
     @property
     def pipeline(self) -> str:
@@ -89,7 +91,7 @@ def _parse(path: Path, document: object) -> Manifest:
     target = _expect(targets.get("multiswitch"), dict, '"multiswitch" in "targets"')
     _warn_of_unknown_keys(path, target, _TARGET_KEYS, "the target")
 
-    host_settings = _node_settings(path, target, "hosts", {"latency"})
+    host_settings = _node_settings(path, target, "hosts", {"latency", "ip"})
     switch_settings = _node_settings(path, target, "switches", {"entries"})
     links = _number_ports([_parse_link(link, host_settings)
                            for link in _expect(target.get("links"), list, '"links"')])
@@ -107,7 +109,8 @@ def _parse(path: Path, document: object) -> Manifest:
                 for name, settings in switch_settings.items() if "entries" in settings}
     return Manifest(path, program, hosts, switches, links, commands,
                     logs=_expect(target.get("bmv2_log", False), bool, '"bmv2_log"'),
-                    captures=_expect(target.get("pcap_dump", False), bool, '"pcap_dump"'))
+                    captures=_expect(target.get("pcap_dump", False), bool, '"pcap_dump"'),
+                    addresses=_parse_addresses(host_settings))
 
 
 def _warn_of_unknown_keys(path: Path, settings: dict[str, Any], known: set[str], owner: str) -> None:
@@ -121,6 +124,18 @@ def _node_settings(path: Path, target: dict[str, Any], key: str, known: set[str]
     for name, settings in nodes.items():
         _warn_of_unknown_keys(path, _expect(settings, dict, f'{name} in "{key}"'), known, name)
     return nodes
+
+
+def _parse_addresses(host_settings: dict[str, Any]) -> dict[str, str]:
+    addresses = {}
+    for name, settings in host_settings.items():
+        if "ip" in settings:
+            text = _expect(settings["ip"], str, f'"ip" of {name}')
+            try:
+                addresses[name] = str(IPv4Interface(text if "/" in text else f"{text}/24"))
+            except ValueError:
+                raise HulaError(f'"ip" of {name} is {text!r}, not an address such as 10.0.0.1/24') from None
+    return addresses
 
 
 def _parse_entries(folder: Path, switch: str, entries: object) -> Path | list[str]:

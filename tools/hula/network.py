@@ -15,7 +15,7 @@ from hula import paths, signals
 from hula.errors import HulaError, warn
 from hula.host import Attachment, HulaHost
 from hula.link import HulaLink
-from hula.manifest import Manifest, node_number
+from hula.manifest import LinkPlan, Manifest, node_number
 from hula.run import Run
 from hula.switch import HulaSwitch
 
@@ -38,7 +38,7 @@ class ManifestTopo(Topo):
             self.addSwitch(name, cls=HulaSwitch, program=program, commands=manifest.commands.get(name),
                            log_dir=log_dir(output) if manifest.logs else None,
                            pcap_dir=pcap_dir(output) if manifest.captures else None)
-        attachments = {link: Attachment.of(node_number(link.node1), node_number(link.node2))
+        attachments = {link: _attach(manifest, link)
                        for link in manifest.links if link.node1 in manifest.hosts}
         for name in manifest.hosts:
             self.addHost(name, cls=HulaHost, neighbours=list(attachments.values()),
@@ -47,6 +47,13 @@ class ManifestTopo(Topo):
             mac = {"addr1": attachments[link].mac} if link in attachments else {}
             self.addLink(link.node1, link.node2, link.port1, link.port2, cls=HulaLink,
                          delay=f"{link.delay_us}us", bw=link.bits_per_second / 1e6, **mac)
+
+
+def _attach(manifest: Manifest, link: LinkPlan) -> Attachment:
+    usual = Attachment.of(node_number(link.node1), node_number(link.node2))
+    if link.port1 == 0 and link.node1 in manifest.addresses:
+        return Attachment(manifest.addresses[link.node1], usual.mac, gateway=None)
+    return usual
 
 
 def _choose_program(manifest: Manifest) -> str:
