@@ -48,4 +48,13 @@ void tutorial_deparse(struct hula_packet *packet) {
         hula_store16(packet->data + HULA_ETH_SIZE,
                      (uint16_t)(hdr->hula.dir << QDEPTH_BITS | hdr->hula.qdepth));
     ipv4_update_checksum(packet, &hdr->ipv4);
+
+    hula_emitted(packet, ETHERNET);
+    if (hdr->hula.is_valid)
+        hula_emitted(packet, HULA);
+    for (unsigned hop = 0; hop < hdr->route.hops; hop++)
+        hula_emitted(packet, SRC_ROUTES + hop);
+    hula_emitted(packet, IPV4);
+    if (hdr->ipv4.has_ports)
+        hula_emitted(packet, hdr->ipv4.protocol == HULA_PROTOCOL_UDP ? UDP : TCP);
 }

@@ -32,6 +32,10 @@ static void follow_route(struct hula_packet *packet) {
 static void deparse(struct hula_packet *packet) {
     const struct headers *hdr = packet->scratch;
     ipv4_update_checksum(packet, &hdr->ipv4);
+    hula_emitted(packet, ETHERNET);
+    for (unsigned hop = 0; hop < hdr->route.hops; hop++)
+        hula_emitted(packet, SRC_ROUTES + hop);
+    hula_emitted(packet, IPV4);
 }
 
 static const char *const header_names[] = {"ethernet", "ipv4", SOURCE_ROUTE_HEADER_NAMES};

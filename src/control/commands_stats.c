@@ -66,6 +66,8 @@ static bool show_stats(struct command_context *context) {
     struct observer_skips skips = observer_skips(sw->observer);
     show_unless_zero(context->reply, "skipped", "log_lines", skips.log_lines);
     show_unless_zero(context->reply, "skipped", "captured_frames", skips.captured_frames);
+    show_unless_zero(context->reply, "skipped", "events", skips.events);
+    show_unless_zero(context->reply, "skipped", "notifications", skips.notifications);
     return true;
 }
 

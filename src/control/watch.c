@@ -1,0 +1,202 @@
+#include "control/watch.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "base/util.h"
+#include "control/protocol.h"
+#include "control/run_dir.h"
+#include "control/sockets.h"
+#include "control/watch_filter.h"
+#include "control/watch_records.h"
+#include "observe/subscription.h"
+
+enum { EVENTS, NOTIFICATIONS, SOURCES };
+
+static const struct {
+    const char *name; /* as in show_outputs */
+    const char *option;
+} sources[SOURCES] = {{"events", "--nanolog"}, {"notifications", "--notifications-addr"}};
+
+struct watch {
+    const struct watch_options *options;
+    struct text outputs; /* the reply to show_outputs */
+    json_t *ids;
+    struct watch_filter *filter;
+    struct subscription subscriptions[SOURCES]; /* a closed one has no descriptor */
+    uint64_t lines_left;
+};
+
+static int connect_to_switch(const struct watch_options *options, struct error *error) {
+    if (options->tcp_port)
+        return socket_connect_loopback((uint16_t)options->tcp_port, error);
+    if (options->control_path)
+        return socket_connect_path(options->control_path, error);
+    const char *name = options->switch_name ? options->switch_name : "0";
+    char *path = run_dir_switch_socket(name);
+    int fd = socket_connect_path(path, error);
+    if (fd < 0) {
+        struct text running = {0};
+        run_dir_list_switches(&running);
+        error_add_context(error, "no switch '%s' answers (running: %s)", name,
+                          running.length ? running.data : "none");
+        text_destroy(&running);
+    }
+    free(path);
+    return fd;
+}
+
+static bool ask(int fd, const char *command, struct text *reply, struct error *error) {
+    struct text input = {0};
+    enum reply_part part = REPLY_TEXT;
+    size_t offset = 0;
+    bool is_connected = send(fd, command, strlen(command), MSG_NOSIGNAL) > 0;
+    for (struct line line; is_connected && part == REPLY_TEXT;) {
+        if (!protocol_next_line(&input, &offset, &line))
+            is_connected = protocol_receive(fd, &input) == TRANSFER_OK;
+        else if ((part = protocol_read_reply(&line)) == REPLY_TEXT)
+            text_append(reply, line.start, line.length + 1);
+    }
+    text_destroy(&input);
+    if (part == REPLY_ERROR)
+        return error_set(error, "the switch refused: %.*s", (int)strcspn(text_string(reply), "\n"),
+                         text_string(reply));
+    return part == REPLY_OK || error_set(error, "the switch closed the connection");
+}
+
+static bool learn_about_switch(struct watch *watch, struct error *error) {
+    int fd = connect_to_switch(watch->options, error);
+    if (fd < 0)
+        return false;
+    struct text ids = {0};
+    bool ok = ask(fd, "show_outputs\n", &watch->outputs, error) && ask(fd, "show_ids\n", &ids, error);
+    close(fd);
+    watch->ids = watch_ids_parse(text_string(&ids));
+    text_destroy(&ids);
+    watch->filter = ok ? watch_filter_create(watch->options, watch->ids, error) : NULL;
+    return watch->filter;
+}
+
+/* The address in a line such as "events: on, subscribers 0, skipped 0, at ADDRESS", or NULL. */
+static char *address_of(const struct watch *watch, size_t source, bool *is_on) {
+    char *heading = xasprintf("\n%s: ", sources[source].name);
+    const char *line = strstr(text_string(&watch->outputs), heading);
+    const char *state = line ? line + strlen(heading) : "";
+    free(heading);
+    const char *end = strchrnul(state, '\n'), *at = strstr(state, ", at ");
+    *is_on = strncmp(state, "on", 2) == 0;
+    if (!at || at > end)
+        return NULL;
+    at += strlen(", at ");
+    return xasprintf("%.*s", (int)(end - at), at);
+}
+
+static bool is_asked_for(const struct watch_options *options, size_t source) {
+    for (size_t i = 0; watch_type_name(i); i++)
+        if ((i >= WATCH_FIRST_NOTIFICATION) == (source == NOTIFICATIONS) &&
+            json_object_get(options->types, watch_type_name(i)))
+            return true;
+    return false;
+}
+
+static bool explain_absence(size_t source, struct error *error) {
+    return error_set(
+        error,
+        "the switch has no socket for %s: start it with %s ADDRESS, or give it the command 'set_%s on'",
+        sources[source].name, sources[source].option, sources[source].name);
+}
+
+/* A missing socket is an error if a type needs it, or if there is no other. */
+static bool subscribe(struct watch *watch, struct error *error) {
+    bool has_any = false;
+    for (size_t source = SOURCES; source-- > 0;) {
+        bool is_needed = is_asked_for(watch->options, source), is_on = false;
+        if (!is_needed && json_object_size(watch->options->types))
+            continue;
+        char *address = address_of(watch, source, &is_on);
+        if (!address) {
+            explain_absence(source, error);
+            if (is_needed || (source == EVENTS && !has_any))
+                return false;
+            if (source == EVENTS)
+                fprintf(stderr, "hula_events: %s\n", error->text);
+            continue;
+        }
+        has_any = subscription_open(&watch->subscriptions[source], address, error);
+        free(address);
+        if (!has_any)
+            return false;
+        if (!is_on)
+            fprintf(stderr, "hula_events: %s are off until the command 'set_%s on'\n", sources[source].name,
+                    sources[source].name);
+    }
+    return true;
+}
+
+static void print_record(struct watch *watch, json_t *record) {
+    bool is_gap = json_object_get(record, "messages"); /* no filter hides one */
+    if (!is_gap && !watch_filter_passes(watch->filter, record))
+        return;
+    watch->lines_left -= !is_gap;
+    if (watch->options->prints_json) {
+        char *line = json_dumps(record, JSON_COMPACT);
+        puts(line);
+        free(line);
+    } else {
+        struct text line = {0};
+        watch_format(&line, record);
+        puts(line.data);
+        text_destroy(&line);
+    }
+}
+
+static void print_messages(struct watch *watch, struct subscription *subscription) {
+    json_t *records = json_array();
+    size_t size = 0;
+    for (const void *message; (message = subscription_next(subscription, &size));) {
+        watch_decode(watch->ids, message, size, records);
+        for (size_t i = 0; i < json_array_size(records) && watch->lines_left; i++)
+            print_record(watch, json_array_get(records, i));
+        json_array_clear(records);
+    }
+    json_decref(records);
+}
+
+static bool follow(struct watch *watch, struct error *error) {
+    struct subscription *subscriptions = watch->subscriptions;
+    while (watch->lines_left && (subscriptions[EVENTS].fd >= 0 || subscriptions[NOTIFICATIONS].fd >= 0)) {
+        struct pollfd waits[SOURCES] = {{subscriptions[EVENTS].fd, POLLIN, 0},
+                                        {subscriptions[NOTIFICATIONS].fd, POLLIN, 0}};
+        if (poll(waits, SOURCES, -1) < 0 && errno != EINTR)
+            return error_set(error, "cannot wait for events: %s", strerror(errno));
+        for (size_t source = 0; source < SOURCES; source++) {
+            if (!waits[source].revents)
+                continue;
+            if (subscription_receive(&subscriptions[source]))
+                print_messages(watch, &subscriptions[source]);
+            else
+                subscription_close(&subscriptions[source]);
+        }
+        if (fflush(stdout) != 0)
+            return error_set(error, "cannot write the events: %s", strerror(errno));
+    }
+    return true;
+}
+
+bool watch_run(const struct watch_options *options, struct error *error) {
+    struct watch watch = {.options = options,
+                          .subscriptions = {{.fd = -1}, {.fd = -1}},
+                          .lines_left = options->count ? options->count : UINT64_MAX};
+    bool ok = learn_about_switch(&watch, error) && subscribe(&watch, error) && follow(&watch, error);
+    for (size_t source = 0; source < SOURCES; source++)
+        if (watch.subscriptions[source].fd >= 0)
+            subscription_close(&watch.subscriptions[source]);
+    watch_filter_destroy(watch.filter);
+    json_decref(watch.ids);
+    text_destroy(&watch.outputs);
+    return ok;
+}

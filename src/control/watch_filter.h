@@ -1,0 +1,15 @@
+/* Which records hula_events prints. Not thread-safe. */
+#ifndef CONTROL_WATCH_FILTER_H
+#define CONTROL_WATCH_FILTER_H
+
+#include "control/watch_options.h"
+
+/* `options` must outlive it. Fails if they name a table that `ids` (control/watch_records.h) lacks. */
+struct watch_filter *watch_filter_create(const struct watch_options *options, const json_t *ids,
+                                         struct error *error);
+void watch_filter_destroy(struct watch_filter *filter);
+
+/* It must see every record, in order: few events name their packet's port, or their action's table. */
+bool watch_filter_passes(struct watch_filter *filter, const json_t *record);
+
+#endif
