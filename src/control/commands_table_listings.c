@@ -1,24 +1,29 @@
 /* The commands that show what a table is and what it holds. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "control/families.h"
 #include "control/table_format.h"
+#include "control/table_walks.h"
 #include "control/table_words.h"
 
-enum { ENTRIES_PER_HOLD = 64 };
-
 static void describe_table(struct text *reply, const struct hula_table *spec) {
-    text_printf(reply, "%-30s [implementation=None, mk=", spec->name);
+    text_printf(reply, "%-30s [implementation=%s, mk=", spec->name,
+                spec->profile ? spec->profile->name : "None");
     table_format_keys(reply, spec, ",\t");
     text_put(reply, "]\n");
 }
 
+/* Lists the actions of one table or, given NULL, of the whole program. */
 static void describe_actions(struct command_context *context, const struct hula_table *spec) {
     const struct hula_pipeline *pipeline = context->device->pipeline;
-    struct names names = table_action_names(pipeline, spec);
+    struct names names =
+        spec ? table_action_names(pipeline, spec) : NAMES_OF("action", struct hula_action, pipeline->actions);
     size_t *ids = names_sorted_ids(&names);
     for (size_t i = 0; i < names.count; i++) {
         const struct hula_action *action = &pipeline->actions[ids[i]];
+        if (i && strcmp(action->name, pipeline->actions[ids[i - 1]].name) == 0)
+            continue; /* p4c copies an action for each table that uses it */
         text_printf(context->reply, "%-30s [", action->name);
         table_format_params(context->reply, action, ",\t");
         text_put(context->reply, "]\n");
@@ -54,6 +59,11 @@ static bool show_actions(struct command_context *context) {
     return table != NULL;
 }
 
+static bool show_all_actions(struct command_context *context) {
+    describe_actions(context, NULL);
+    return true;
+}
+
 static bool count_entries(struct command_context *context) {
     const struct table *table = command_table(context, 0);
     if (table)
@@ -61,27 +71,58 @@ static bool count_entries(struct command_context *context) {
     return table != NULL;
 }
 
+static void dump_entry(struct command_context *context, const struct table *table,
+                       struct table_entry *entry) {
+    table_dump_entry(context->reply, table, entry, clock_now(&context->sw->clock));
+}
+
 static bool dump_table(struct command_context *context) {
     const struct table *table = command_table(context, 0);
     if (!table)
         return false;
     text_put(context->reply, "==========\nTABLE ENTRIES\n");
-    /* Walks by index, so as to hold no entry while frames pass. */
-    const struct table_entry *entry = NULL;
-    for (uint32_t index = 0, shown = 1; (entry = handles_next(&table->entries, &index)); index++, shown++) {
+    struct table_entry *entry = NULL;
+    for (struct walk walk = {0}; (entry = command_walk(context, &table->entries, &walk));) {
         text_put(context->reply, "**********\n");
-        table_dump_entry(context->reply, table, entry);
-        if (shown % ENTRIES_PER_HOLD == 0)
-            command_let_frames_pass(context);
+        dump_entry(context, table, entry);
     }
+    if (table->profile)
+        command_dump_profile(context, table->profile);
     text_put(context->reply, "==========\nDumping default entry\n");
-    table_dump_call(context->reply, &table->default_call);
+    table_dump_default(context->reply, table);
     text_put(context->reply, "==========\n");
+    return true;
+}
+
+static bool dump_by_handle(struct command_context *context) {
+    const struct table *table = command_table(context, 0);
+    struct table_entry *entry = table ? command_entry(context, 1, table) : NULL;
+    if (entry)
+        dump_entry(context, table, entry);
+    return entry != NULL;
+}
+
+static bool dump_by_key(struct command_context *context) {
+    const struct table *table = command_table(context, 0);
+    int32_t priority = 0;
+    struct parsed_match key;
+    if (!table || !command_priority(context, 1 + table->spec->keys_count, table, &priority) ||
+        !command_match(context, 1, context->count, table, priority, &key))
+        return false;
+    struct table_entry *entry = table_find(table, &key.match);
+    if (!entry)
+        return error_set_code(context->error, "BAD_MATCH_KEY", "%s has no entry with that key%s",
+                              table->spec->name, table->has_priorities ? " and priority" : "");
+    dump_entry(context, table, entry);
     return true;
 }
 
 static const struct command commands[] = {
     {.name = "show_tables", .syntax = "", .help = "List the tables and their keys.", .run = show_tables},
+    {.name = "show_actions",
+     .syntax = "",
+     .help = "List the actions and their parameters.",
+     .run = show_all_actions},
     {.name = "table_info", .syntax = "TABLE", .help = "Show a table's key and actions.", .run = show_info},
     {.name = "table_show_actions",
      .syntax = "TABLE",
@@ -95,6 +136,11 @@ static const struct command commands[] = {
      .syntax = "TABLE",
      .help = "Show a table's entries and its default, in hexadecimal.",
      .run = dump_table},
+    {.name = "table_dump_entry", .syntax = "TABLE HANDLE", .help = "Show one entry.", .run = dump_by_handle},
+    {.name = "table_dump_entry_from_key",
+     .syntax = "TABLE KEY... [PRIORITY]",
+     .help = "Show the entry that was added with just this key and priority.",
+     .run = dump_by_key},
 };
 
 const struct command_family table_listing_commands = {

@@ -18,6 +18,12 @@ void table_echo_call(struct text *text, const char *action, const struct hula_ca
 
 /* The lines of a dump. */
 void table_dump_call(struct text *text, const struct hula_call *call);
-void table_dump_entry(struct text *text, const struct table *table, const struct table_entry *entry);
+void table_dump_entry(struct text *text, const struct table *table, struct table_entry *entry, uint64_t now);
+void table_dump_default(struct text *text, const struct table *table);
+void table_dump_target(struct text *text, struct profile_target *target);
+
+/* Words that a command can read back, each after a space. */
+void table_write_match(struct text *text, const struct hula_table *spec, const struct match *match);
+void table_write_args(struct text *text, const struct hula_call *call);
 
 #endif

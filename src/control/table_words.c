@@ -2,9 +2,8 @@
 
 #include <string.h>
 
-#include "control/table_format.h"
-#include "control/values.h"
 #include "control/words.h"
+#include "state/entry_state.h"
 
 struct names table_action_names(const struct hula_pipeline *pipeline, const struct hula_table *spec) {
     struct names names = NAMES_OF("action", struct hula_action, pipeline->actions);
@@ -40,86 +39,82 @@ struct table_entry *command_entry(struct command_context *context, size_t positi
     return table_get(table, (uint32_t)handle, context->error);
 }
 
-size_t command_arrow(const struct command_context *context) {
+struct profile_target *command_target(struct command_context *context, size_t position,
+                                      const struct profile *profile, bool is_group) {
+    uint64_t handle = 0;
+    if (!command_number(context, position, is_group ? "group handle" : "member handle", UINT32_MAX, &handle))
+        return NULL;
+    return profile_get(profile, is_group, (uint32_t)handle, context->error);
+}
+
+static size_t command_arrow(const struct command_context *context) {
     size_t position = 0;
     while (position < context->count && strcmp(context->words[position], WORD_ARROW) != 0)
         position++;
     return position;
 }
 
-static bool parse_prefix(const char *word, unsigned bits, uint64_t *value, uint64_t *mask,
-                         struct error *error) {
-    const char *slash = strchr(word, '/');
-    uint64_t length = 0;
-    if (!slash)
-        return error_set(error, "Invalid LPM value %.100s, use '/' to separate prefix and length", word);
-    if (!value_parse_part(word, (size_t)(slash - word), bits, value, error))
-        return false;
-    if (!value_parse_number(slash + 1, 0, bits, &length, error))
-        return error_prefix(error, "the prefix length in %.100s", word);
-    value_prefix_mask(bits, (unsigned)length, mask);
-    return true;
+bool command_need_arrow(struct command_context *context, size_t *position) {
+    *position = command_arrow(context);
+    if (*position < context->count)
+        return true;
+    error_record(context->error, NULL, "'=>' must follow the key fields");
+    return command_add_usage(context);
 }
 
-static bool parse_key_field(const char *word, const struct hula_key *key, uint64_t *value, uint64_t *mask,
-                            struct error *error) {
-    switch (key->match) {
-    case HULA_LPM:
-        return parse_prefix(word, key->bits, value, mask, error);
-    default:
-        break;
-    }
-    value_prefix_mask(key->bits, key->bits, mask);
-    return value_parse(word, key->bits, value, error);
+size_t command_skip_arrow(const struct command_context *context, size_t position) {
+    return position + (position < context->count && command_arrow(context) == position);
 }
 
-/* Takes `expected`, the description of the fields. */
-static bool refuse_count(struct command_context *context, const char *kind, const char *name, size_t needed,
-                         const char *fields, size_t given, struct text *expected) {
-    error_record(context->error, NULL, "%s %s needs %zu %s, not %zu%s%s", kind, name, needed, fields, given,
-                 needed ? ": " : "", text_string(expected));
-    text_destroy(expected);
-    return false;
-}
-
-bool command_match(struct command_context *context, size_t first, size_t end, const struct table *table,
-                   struct parsed_match *parsed) {
+static bool check_table(struct command_context *context, const struct table *table, unsigned needs) {
     const struct hula_table *spec = table->spec;
-    if (end - first != spec->keys_count) {
-        struct text expected = {0};
-        table_format_keys(&expected, spec, ", ");
-        return refuse_count(context, "Table", spec->name, spec->keys_count, "key fields", end - first,
-                            &expected);
-    }
-    parsed->match = (struct match){.value = parsed->value, .mask = parsed->mask};
-    for (size_t i = 0, at = 0; i < spec->keys_count; i++) {
-        const struct hula_key *key = &spec->keys[i];
-        if (!parse_key_field(context->words[first + i], key, parsed->value + at, parsed->mask + at,
-                             context->error)) {
-            context->error_heading = "Invalid match key";
-            return error_prefix(context->error, "%s", key->name);
-        }
-        at += HULA_WORDS(key->bits);
-    }
+    struct error *error = context->error;
+    if (needs & TABLE_DIRECT && spec->profile)
+        return error_set_code(error, "WRONG_TABLE_TYPE",
+                              "%s takes its actions from the action profile %s; use the "
+                              "table_indirect_ commands",
+                              spec->name, spec->profile->name);
+    if (needs & (TABLE_INDIRECT | TABLE_SELECTOR) && !spec->profile)
+        return error_set(error, "Cannot run this command on non-indirect table: %s has no action profile",
+                         spec->name);
+    if (needs & TABLE_SELECTOR && !spec->profile->hash)
+        return error_set(error,
+                         "Cannot run this command on indirect table with no selector: %s has no groups",
+                         spec->name);
+    if (needs & TABLE_KEYED && !spec->keys_count)
+        return error_set_code(error, "NO_TABLE_KEY", "%s has no key, so it has only a default", spec->name);
+    if (needs & TABLE_FREE_ENTRIES && spec->entries_count)
+        return error_set_code(error, "IMMUTABLE_TABLE_ENTRIES", "the program fixes the entries of %s",
+                              spec->name);
+    if (needs & TABLE_FREE_DEFAULT && spec->is_default_constant)
+        return error_set_code(error, "DEFAULT_ENTRY_IS_CONST", "the program fixes the default of %s",
+                              spec->name);
     return true;
 }
 
-bool command_call(struct command_context *context, size_t first, size_t end, const struct hula_action *action,
-                  struct parsed_call *parsed) {
-    if (end - first != action->params_count) {
-        struct text expected = {0};
-        table_format_params(&expected, action, ", ");
-        return refuse_count(context, "Action", action->name, action->params_count, "parameters", end - first,
-                            &expected);
-    }
-    parsed->call = (struct hula_call){.action = action, .args = parsed->args};
-    for (size_t i = 0, at = 0; i < action->params_count; i++) {
-        const struct hula_field *param = &action->params[i];
-        if (!value_parse(context->words[first + i], param->bits, parsed->args + at, context->error)) {
-            context->error_heading = "Invalid runtime data";
-            return error_prefix(context->error, "%s", param->name);
-        }
-        at += HULA_WORDS(param->bits);
-    }
+struct table *command_table_that_is(struct command_context *context, unsigned needs) {
+    struct table *table = command_table(context, 0);
+    return table && check_table(context, table, needs) ? table : NULL;
+}
+
+bool command_added_entry(struct command_context *context, const struct table *table,
+                         struct table_entry *entry) {
+    if (!entry)
+        return false;
+    if (table->spec->supports_timeout)
+        entry_age(table, entry)->used_at = clock_now(&context->sw->clock);
+    text_put(context->reply, "Entry has been added with handle ");
+    text_put_decimal(context->reply, entry->handle);
+    text_put_char(context->reply, '\n');
+    return true;
+}
+
+bool command_delete_entry(struct command_context *context, unsigned needs) {
+    struct table *table = command_table_that_is(context, needs | TABLE_FREE_ENTRIES);
+    struct table_entry *entry = table ? command_entry(context, 1, table) : NULL;
+    if (!entry)
+        return false;
+    text_printf(context->reply, "Deleting entry %u from %s\n", entry->handle, context->words[0]);
+    table_delete(table, entry, context->journal);
     return true;
 }

@@ -28,12 +28,38 @@ const struct hula_action *command_action(struct command_context *context, size_t
 struct table_entry *command_entry(struct command_context *context, size_t position,
                                   const struct table *table);
 
-/* The position of `=>`, or the count of words if there is none. */
-size_t command_arrow(const struct command_context *context);
+struct profile_target *command_target(struct command_context *context, size_t position,
+                                      const struct profile *profile, bool is_group);
+
+/* What a command may need of its table. */
+enum {
+    TABLE_DIRECT = 1 << 0,
+    TABLE_INDIRECT = 1 << 1,
+    TABLE_SELECTOR = 1 << 2,
+    TABLE_KEYED = 1 << 3,
+    TABLE_FREE_ENTRIES = 1 << 4, /* rather than constant */
+    TABLE_FREE_DEFAULT = 1 << 5,
+};
+
+/* The table that the first word names, if it is all that the command needs. */
+struct table *command_table_that_is(struct command_context *context, unsigned needs);
+
+/* Steps that direct and indirect tables share. The first takes table_add()'s result, NULL too. */
+bool command_added_entry(struct command_context *context, const struct table *table,
+                         struct table_entry *entry);
+bool command_delete_entry(struct command_context *context, unsigned needs);
+
+/* The position of a `=>` that must be there, and the position after one that may be. */
+bool command_need_arrow(struct command_context *context, size_t *position);
+size_t command_skip_arrow(const struct command_context *context, size_t position);
+
+/* Takes the priority off the end of the line, if the table has priorities. It is due at `position`. */
+bool command_priority(struct command_context *context, size_t position, const struct table *table,
+                      int32_t *priority);
 
 /* Each reads the words from `first` up to `end`: one for each key field, or for each parameter. */
 bool command_match(struct command_context *context, size_t first, size_t end, const struct table *table,
-                   struct parsed_match *parsed);
+                   int32_t priority, struct parsed_match *parsed);
 bool command_call(struct command_context *context, size_t first, size_t end, const struct hula_action *action,
                   struct parsed_call *parsed);
 

@@ -28,7 +28,7 @@ struct classifier_ops {
 /* For tables whose fields are all exact. */
 struct classifier *exact_classifier_create(size_t key_words);
 
-/* For tables with one prefix field, whose fields fit 64 bits together in whole bytes. */
+/* For tables with one prefix field, whose fields fit 64 bits together. */
 struct classifier *prefix_classifier_create(const struct hula_table *spec);
 
 /* For any table whose entries have a precedence. */

@@ -97,7 +97,7 @@ struct classifier *prefix_classifier_create(const struct hula_table *spec) {
     for (size_t i = 0; i < spec->keys_count; i++) {
         if (spec->keys[i].match != HULA_LPM) {
             prefix->shifts[i] = (uint8_t)shift;
-            shift += ROUND_UP(spec->keys[i].bits, 8); /* an entry's value may fill its bytes */
+            shift += spec->keys[i].bits;
         }
     }
     return &prefix->base;

@@ -7,17 +7,11 @@
 
 /* NOLINTBEGIN(misc-no-recursion): the depth is logarithmic. */
 
-static bool is_less(const uint64_t *left, const uint64_t *right, size_t words) {
-    while (--words && left[words] == right[words])
-        continue;
-    return left[words] < right[words];
-}
-
 static bool holds(const struct range_fields *ranges, const uint64_t *bounds, const uint64_t *key) {
     for (size_t i = 0; i < ranges->count; i++) {
         const struct range_field *field = &ranges->fields[i];
-        if (is_less(key + field->at, bounds + field->at, field->words) ||
-            is_less(bounds + ranges->key_words + field->at, key + field->at, field->words))
+        if (words_are_less(key + field->at, bounds + field->at, field->words) ||
+            words_are_less(bounds + ranges->key_words + field->at, key + field->at, field->words))
             return false;
     }
     return true;
@@ -28,9 +22,9 @@ static void widen(struct rank_node *node, const struct range_fields *ranges, con
         size_t words = ranges->fields[i].words;
         size_t first = ranges->fields[i].at;
         size_t last = first + ranges->key_words;
-        if (is_less(child->bounds + first, node->bounds + first, words))
+        if (words_are_less(child->bounds + first, node->bounds + first, words))
             memcpy(node->bounds + first, child->bounds + first, words * sizeof(uint64_t));
-        if (is_less(node->bounds + last, child->bounds + last, words))
+        if (words_are_less(node->bounds + last, child->bounds + last, words))
             memcpy(node->bounds + last, child->bounds + last, words * sizeof(uint64_t));
     }
 }

@@ -15,15 +15,15 @@ static size_t count_fields(const struct hula_table *spec, enum hula_match kind) 
 
 static bool study_key(struct table *table, struct error *error) {
     const struct hula_table *spec = table->spec;
-    size_t bytes = 0;
+    size_t bits = 0;
     for (size_t i = 0; i < spec->keys_count; i++) {
         table->key_words += HULA_WORDS(spec->keys[i].bits);
-        bytes += MAX((spec->keys[i].bits + 7) / 8, 1);
+        bits += MAX(spec->keys[i].bits, 1);
     }
     size_t prefixes = count_fields(spec, HULA_LPM);
     table->has_priorities = count_fields(spec, HULA_TERNARY) || count_fields(spec, HULA_RANGE) ||
                             count_fields(spec, HULA_OPTIONAL);
-    table->has_precedence = table->has_priorities || (prefixes && bytes > sizeof(uint64_t));
+    table->has_precedence = table->has_priorities || (prefixes && bits > 64);
     if (prefixes > 1 && !table->has_priorities)
         return error_set(error, "table %s: with no priorities, only one field can match by prefix",
                          spec->name);

@@ -55,6 +55,13 @@ struct table {
     struct profile_target *default_target; /* if not NULL, it stands in for the default call */
 };
 
+/* Compares two values of a field, as the ends of a range are compared. */
+static inline bool words_are_less(const uint64_t *left, const uint64_t *right, size_t words) {
+    while (--words && left[words] == right[words])
+        continue;
+    return left[words] < right[words];
+}
+
 /* The table starts with its constant entries. */
 bool table_init(struct table *table, const struct hula_pipeline *pipeline, const struct hula_table *spec,
                 struct error *error);
