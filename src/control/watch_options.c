@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/util.h"
 #include "control/values.h"
 #include "control/watch_records.h"
 #include "observe/observer.h"

@@ -1,6 +1,7 @@
 /* Where BMv2 has a line for a step, the words and the level are BMv2's, because people search for them. */
 #include "observe/trace.h"
 
+#include <stdlib.h>
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
@@ -23,12 +24,16 @@ static const struct {
     [PHASE_DEPARSER] = {"Deparser 'deparser'", NULL, EVENT_DEPARSER_START, EVENT_DEPARSER_DONE, 0},
 };
 
-static const char *const match_kinds[] = {[HULA_EXACT] = "EXACT", [HULA_LPM] = "LPM"};
+static const char *const match_kinds[] = {
+    [HULA_EXACT] = "EXACT", [HULA_LPM] = "LPM",          [HULA_TERNARY] = "TERNARY",
+    [HULA_RANGE] = "RANGE", [HULA_OPTIONAL] = "TERNARY", /* as BMv2 holds it */
+    [HULA_VALID] = "VALID",
+};
 
 static bool begin(const struct tracer *tracer, const struct packet *packet, enum log_level level,
                   struct line *line) {
-    struct log *log =
-        observer_active_log(tracer->observer); /* it may have gone off while the packet was queued */
+    /* It may have gone off while the packet was queued. */
+    struct log *log = observer_active_log(tracer->observer);
     return log && log_begin(log, level, packet, line);
 }
 
@@ -140,6 +145,17 @@ static unsigned prefix_length(const uint64_t *mask, unsigned bits) {
     return length;
 }
 
+/* What follows a value in an entry's match. */
+static void add_mask(struct line *line, const struct hula_key *field, const uint64_t *mask) {
+    if (field->match == HULA_LPM) {
+        line_char(line, '/');
+        line_decimal(line, prefix_length(mask, field->bits));
+    } else if (field->match != HULA_EXACT && field->match != HULA_VALID) {
+        line_text(line, field->match == HULA_RANGE ? " -> " : " &&& ");
+        line_hex(line, mask, (field->bits + 7) / 8 * 2);
+    }
+}
+
 /* A row for each field, of a packet's key or, given a `mask`, of an entry's match. */
 static void add_key(struct line *line, const struct hula_table *spec, const uint64_t *value,
                     const uint64_t *mask) {
@@ -155,10 +171,8 @@ static void add_key(struct line *line, const struct hula_table *spec, const uint
         if (mask)
             line_padded(line, match_kinds[field->match], MATCH_KIND_WIDTH);
         line_hex(line, value + word, (field->bits + 7) / 8 * 2);
-        if (mask && field->match == HULA_LPM) {
-            line_char(line, '/');
-            line_decimal(line, prefix_length(mask + word, field->bits));
-        }
+        if (mask)
+            add_mask(line, field, mask + word);
         line_char(line, '\n');
         word += HULA_WORDS(field->bits);
     }
@@ -174,8 +188,20 @@ static void tell_entry(const struct tracer *tracer, const struct packet *packet,
     line_decimal(&line, entry->handle);
     line_text(&line, "\nMatch key:\n");
     add_key(&line, table->spec, match.value, match.mask);
-    line_text(&line, "Action entry: ");
-    add_call(&line, &entry->call);
+    if (table->has_priorities) {
+        line_text(&line, entry->priority < 0 ? "Priority: -" : "Priority: ");
+        line_decimal(&line, (uint64_t)llabs(entry->priority));
+        line_char(&line, '\n');
+    }
+    const struct profile_target *target = table_entry_target(table, entry);
+    if (target) {
+        line_text(&line, target->is_group ? "Index: group(" : "Index: member(");
+        line_decimal(&line, target->handle);
+        line_char(&line, ')');
+    } else {
+        line_text(&line, "Action entry: ");
+        add_call(&line, &entry->call);
+    }
     line_char(&line, '\n');
     log_end(tracer->observer->log, &line);
 }
