@@ -3,13 +3,38 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "control/client.h"
-#include "control/client_options.h"
+#include "control/client_terminal.h"
+#include "control/reference.h"
 
 /* The socket would take a closed one's number, and the replies would be sent back as commands. */
 static bool check_streams(struct error *error) {
     return (fcntl(STDIN_FILENO, F_GETFD) >= 0 && fcntl(STDOUT_FILENO, F_GETFD) >= 0) ||
            error_set(error, "standard input or output is closed");
+}
+
+static enum client_style choose_style(const struct client_options *options) {
+    if (options->json_flags)
+        return CLIENT_JSON;
+    if (!isatty(STDIN_FILENO))
+        return CLIENT_PIPED;
+    return isatty(STDOUT_FILENO) ? CLIENT_EDITED : CLIENT_TYPED;
+}
+
+static bool run(const struct client_options *options, size_t *failed_lines, struct error *error) {
+    if (options->wants_reference) {
+        reference_print(stdout);
+        return fflush(stdout) == 0 || error_set(error, "cannot write the reference");
+    }
+    int fd = client_options_connect(options, error);
+    if (fd < 0)
+        return false;
+    struct client client = {.link.fd = fd, .output = stdout, .style = choose_style(options)};
+    bool ok = client.style == CLIENT_EDITED ? client_run_on_terminal(&client, options, error)
+                                            : client_run(&client, STDIN_FILENO, error);
+    *failed_lines = client.failures;
+    client_destroy(&client);
+    close(fd);
+    return ok;
 }
 
 int main(int argc, char **argv) {
@@ -20,9 +45,7 @@ int main(int argc, char **argv) {
         return EXIT_SUCCESS;
 
     size_t failed_lines = 0;
-    int fd =
-        outcome == FLAGS_PROCEED && check_streams(&error) ? client_options_connect(&options, &error) : -1;
-    if (fd < 0 || !client_run(fd, STDIN_FILENO, stdout, &failed_lines, &error)) {
+    if (outcome == FLAGS_FAILED || !check_streams(&error) || !run(&options, &failed_lines, &error)) {
         fprintf(stderr, "hula_cli: %s\n", error.text);
         return EXIT_FAILURE;
     }

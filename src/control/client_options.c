@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "control/run_dir.h"
@@ -19,6 +20,37 @@ FLAG_SETTER(set_tcp_port, struct client_options) {
     return value_parse_number(value, 1, UINT16_MAX, &options->tcp_port, error);
 }
 
+static bool is_among(const char *word, const char *const *choices) {
+    while (*choices && strcmp(*choices, word) != 0)
+        choices++;
+    return *choices != NULL;
+}
+
+FLAG_SETTER(check_address, struct client_options) {
+    (void)options;
+    return is_among(value, (const char *[]){"localhost", "127.0.0.1", "::1", "0.0.0.0", NULL}) ||
+           error_set(error,
+                     "'%s' is not localhost or 127.0.0.1, the only place where a switch listens; "
+                     "run hula_cli on the switch's machine",
+                     value);
+}
+
+FLAG_SETTER(check_engine, struct client_options) {
+    (void)options;
+    return is_among(value, (const char *[]){"None", "SimplePre", "SimplePreLAG", NULL}) ||
+           error_set(error, "'%s' is not None, SimplePre or SimplePreLAG", value);
+}
+
+FLAG_SETTER(set_json, struct client_options) {
+    options->json_flags += !value;
+    return true;
+}
+
+FLAG_SETTER(set_reference, struct client_options) {
+    options->wants_reference = true;
+    return true;
+}
+
 static void set_switch_name(void *options, const char *word) {
     ((struct client_options *)options)->switch_name = word;
 }
@@ -26,11 +58,16 @@ static void set_switch_name(void *options, const char *word) {
 static const struct flag flags[] = {
     {"control", 0, "PATH", "the switch's control socket", set_control_path},
     {"thrift-port", 0, "PORT", "the switch's port on 127.0.0.1", set_tcp_port},
+    {"json", 0, "[FILE]", "print one JSON object a line; with FILE, it is BMv2's option and ignored",
+     set_json},
+    {"thrift-ip", 0, "ADDRESS", "as in BMv2, but only this machine", check_address},
+    {"pre", 0, "ENGINE", "BMv2's option; ignored", check_engine},
+    {"reference", 0, NULL, "print the reference of all commands, as Markdown", set_reference},
 };
 
 static const struct program program = {
     .name = "hula_cli",
-    .usage = "[SWITCH | --control PATH | --thrift-port PORT]\n"
+    .usage = "[SWITCH | --control PATH | --thrift-port PORT] [--json]\n"
              "Sends commands from standard input to a running hula_switch; the command 'help' lists them.\n"
              "SWITCH is a name, such as s1, or a device id. The default is device 0, or else port 9090.\n"
              "Unless the input is a terminal, the status is 1 if any line failed.",
@@ -38,10 +75,24 @@ static const struct program program = {
     .set_operand = set_switch_name,
 };
 
+/* A lone word after --json is read as SWITCH at first, but BMv2's scripts put their program there. */
+static bool is_operand_a_program(const struct client_options *options, int argc, char *const *argv) {
+    const char *word = options->switch_name;
+    for (int i = 2; i < argc; i++)
+        if (argv[i] == word && strncmp(argv[i - 1], "--j", 3) == 0 && !strchr(argv[i - 1], '='))
+            return options->control_path || options->tcp_port || strchr(word, '/') ||
+                   strcasestr(word, ".json");
+    return false;
+}
+
 enum flags_outcome client_options_parse(struct client_options *options, int argc, char *const *argv,
                                         struct error *error) {
     *options = (struct client_options){0};
     enum flags_outcome outcome = flags_parse(&program, argc, argv, options, error);
+    if (outcome == FLAGS_PROCEED && is_operand_a_program(options, argc, argv)) {
+        options->switch_name = NULL;
+        options->json_flags--;
+    }
     int choices = (options->switch_name != NULL) + (options->control_path != NULL) + (options->tcp_port != 0);
     if (outcome != FLAGS_PROCEED || choices <= 1)
         return outcome;

@@ -6,11 +6,13 @@
 
 #include "control/flags.h"
 
-/* At most one is set. Strings point into argv. */
+/* At most one of the first three is set. Strings point into argv. */
 struct client_options {
     const char *switch_name;
     const char *control_path;
     uint64_t tcp_port;
+    unsigned json_flags; /* how often --json stands without a file */
+    bool wants_reference;
 };
 
 enum flags_outcome client_options_parse(struct client_options *options, int argc, char *const *argv,

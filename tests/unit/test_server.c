@@ -128,13 +128,14 @@ TEST(the_client_goes_on_after_an_error_and_counts_it) {
     fputs("oops\ntable_num_entries routes", input);
     rewind(input);
 
-    size_t failed = 0;
     int fd = client_options_connect(&(struct client_options){.switch_name = "s1"}, &error);
-    assert_true(client_run(fd, fileno(input), output, &failed, &error));
+    struct client client = {.link.fd = fd, .output = output};
+    assert_true(client_run(&client, fileno(input), &error));
+    client_destroy(&client);
     close(fd);
     fclose(input);
     fclose(output);
-    assert_int_equal(failed, 1);
+    assert_int_equal(client.failures, 1);
     assert_contains(files_read("output"), "handle 9999\nRuntimeCmd: *** Unknown syntax: 'oops'");
     assert_contains(files_read("output"), "\nRuntimeCmd: 10000\nRuntimeCmd: \n");
 }
