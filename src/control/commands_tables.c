@@ -88,7 +88,7 @@ static void save_direct_tables(struct command_context *context) {
 
 static const struct command commands[] = {
     {.name = "table_add",
-     .syntax = "TABLE ACTION KEY... => [PARAM...] [PRIORITY]",
+     .syntax = "TABLE ACTION [KEY...] => [PARAM...] [PRIORITY]",
      .help =
          "Add an entry to a table, and print its handle.\n"
          "An exact key is a value, a prefix key VALUE/LENGTH, a ternary key VALUE&&&MASK, a range key\n"

@@ -23,6 +23,10 @@ static const unsigned action_ids[] = {0, 1};
     { "exact", bits, HULA_EXACT }
 #define LPM(bits)                                                                                            \
     { "prefix", bits, HULA_LPM }
+#define TERNARY(bits)                                                                                        \
+    { "ternary", bits, HULA_TERNARY }
+#define RANGE(bits)                                                                                          \
+    { "range", bits, HULA_RANGE }
 #define VIA(hop) (&(const struct hula_call){actions, (const uint64_t[]){hop}})
 
 static struct table table;
@@ -32,7 +36,7 @@ static struct error error;
 struct rule {
     uint64_t value[MAX_WORDS];
     uint64_t mask[MAX_WORDS];
-    unsigned length;
+    int32_t priority; /* without priorities, minus the length of the prefix */
     uint32_t handle;
     uint64_t hop;
 };
@@ -40,46 +44,92 @@ struct rule {
 static struct rule rules[MAX_ENTRIES];
 static size_t rule_count;
 
+__extension__ typedef unsigned __int128 wide;
+
+static wide read_field(const uint64_t *words, unsigned bits) {
+    return bits > 64 ? (wide)words[1] << 64 | words[0] : words[0];
+}
+
+static void write_field(uint64_t *words, unsigned bits, wide value) {
+    for (unsigned i = 0; i < HULA_WORDS(bits); i++)
+        words[i] = (uint64_t)(value >> 64 * i);
+}
+
 static bool rule_matches(const struct rule *rule, const uint64_t *key) {
-    for (size_t word = 0; word < MAX_WORDS; word++)
-        if ((key[word] ^ rule->value[word]) & rule->mask[word])
+    size_t at = 0;
+    for (const struct hula_key *field = table.spec->keys; at < table.key_words; field++) {
+        wide given = read_field(key + at, field->bits);
+        wide value = read_field(rule->value + at, field->bits);
+        wide mask = read_field(rule->mask + at, field->bits);
+        if (field->match == HULA_RANGE ? given < value || given > mask : ((given ^ value) & mask) != 0)
             return false;
+        at += HULA_WORDS(field->bits);
+    }
     return true;
+}
+
+static bool beats(const struct rule *rule, const struct rule *other) {
+    if (rule->priority != other->priority)
+        return rule->priority < other->priority;
+    return (rule->handle & TABLE_INDEX_MASK) < (other->handle & TABLE_INDEX_MASK);
 }
 
 static const struct rule *best_rule(const uint64_t *key) {
     const struct rule *best = NULL;
     for (const struct rule *rule = rules; rule < rules + rule_count; rule++)
-        if (rule_matches(rule, key) && (!best || rule->length > best->length))
+        if (rule_matches(rule, key) && (!best || beats(rule, best)))
             best = rule;
     return best;
 }
 
-/* Values a bit away from all zeroes or all ones, so that rules nest, collide and touch the edges. */
+static wide ones(unsigned bits) {
+    return bits ? ~(wide)0 >> (128 - bits) : 0;
+}
+
+/* A bit away from all zeroes or all ones, so that rules nest, collide and touch the edges. */
+static wide random_value(uint64_t *seed, unsigned bits, bool varies) {
+    wide base = unit_random(seed) % 2 ? 0 : ones(bits);
+    return base ^ (wide)varies << unit_random(seed) % bits;
+}
+
 static struct rule random_rule(uint64_t *seed) {
     struct rule rule = {.hop = (uint32_t)unit_random(seed)};
-    size_t word = 0;
-    for (const struct hula_key *key = table.spec->keys; word < table.key_words; key++) {
-        for (unsigned done = 0; done < key->bits; done += 64, word++) {
-            unsigned bits = MIN(key->bits - done, 64);
-            unsigned free_bits = key->match == HULA_LPM ? unit_random(seed) % (bits + 1) : 0;
-            uint64_t base = unit_random(seed) % 2 ? 0 : low_bits(bits);
-            bool varies = key->match == HULA_LPM || unit_random(seed) % table.key_words == 0;
-            rule.value[word] = base ^ (uint64_t)varies << unit_random(seed) % bits;
-            rule.mask[word] = low_bits(bits) & ~low_bits(free_bits);
-            rule.length += bits - free_bits;
+    size_t at = 0;
+    for (const struct hula_key *key = table.spec->keys; at < table.key_words; key++) {
+        unsigned bits = key->bits;
+        wide value =
+            random_value(seed, bits, key->match != HULA_EXACT || unit_random(seed) % table.key_words == 0);
+        wide mask = ones(bits);
+        if (key->match == HULA_LPM) {
+            unsigned length = unit_random(seed) % (bits + 1);
+            mask &= ~ones(bits - length);
+            rule.priority = -(int32_t)length;
+        } else if (key->match != HULA_EXACT) {
+            mask = random_value(seed, bits, true);
         }
+        bool is_reversed = key->match == HULA_RANGE && mask < value;
+        write_field(rule.value + at, bits, is_reversed ? mask : value);
+        write_field(rule.mask + at, bits, is_reversed ? value : mask);
+        at += HULA_WORDS(bits);
     }
+    if (table.has_priorities)
+        rule.priority = (const int32_t[]){INT32_MIN, -1, 0, 1, 2, 900, INT32_MAX}[unit_random(seed) % 7];
     return rule;
+}
+
+static bool are_twins(const struct rule *rule, const struct rule *other) {
+    return rule->priority == other->priority && memcmp(rule->mask, other->mask, sizeof rule->mask) == 0 &&
+           rule_matches(rule, other->value) && rule_matches(other, rule->value);
 }
 
 static void add_random_rule(uint64_t *seed) {
     struct rule rule = random_rule(seed);
     bool is_duplicate = false;
     for (size_t i = 0; i < rule_count; i++)
-        is_duplicate |= rules[i].length == rule.length && rule_matches(&rules[i], rule.value);
-    struct table_entry *entry =
-        table_add(&table, &(struct match){rule.value, rule.mask, 0}, VIA(rule.hop), HANDLE_ANY, NULL, &error);
+        is_duplicate |= are_twins(&rules[i], &rule);
+    struct match match = {rule.value, rule.mask, rule.priority};
+    assert_int_equal(table_find(&table, &match) != NULL, is_duplicate);
+    struct table_entry *entry = table_add(&table, &match, VIA(rule.hop), HANDLE_ANY, NULL, &error);
     if (is_duplicate || rule_count == MAX_ENTRIES) {
         assert_null(entry);
         if (is_duplicate != (rule_count == MAX_ENTRIES))
@@ -147,6 +197,18 @@ TEST(prefix_tables_agree_with_a_linear_search) {
     compare_with_reference(SPEC(LPM(64)));
     compare_with_reference(SPEC(EXACT(12), LPM(32)));
     compare_with_reference(SPEC(EXACT(2), LPM(13), EXACT(49)));
+    compare_with_reference(SPEC(LPM(128)));
+    compare_with_reference(SPEC(LPM(70), EXACT(3)));
+}
+
+TEST(tables_with_priorities_agree_with_a_linear_search) {
+    compare_with_reference(SPEC(TERNARY(2)));
+    compare_with_reference(SPEC(TERNARY(128), EXACT(1), TERNARY(9)));
+    compare_with_reference(SPEC(LPM(8), TERNARY(3), LPM(5)));
+    compare_with_reference(SPEC(RANGE(4)));
+    compare_with_reference(SPEC(RANGE(64)));
+    compare_with_reference(SPEC(RANGE(100)));
+    compare_with_reference(SPEC(RANGE(16), TERNARY(2), RANGE(5)));
 }
 
 static struct table_entry *add(uint64_t key) {
@@ -227,6 +289,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exact_tables_agree_with_a_linear_search),
         cmocka_unit_test(prefix_tables_agree_with_a_linear_search),
+        cmocka_unit_test(tables_with_priorities_agree_with_a_linear_search),
         cmocka_unit_test(handles_reuse_the_lowest_index_with_a_new_version_as_in_bmv2),
         cmocka_unit_test(a_handle_still_works_after_its_version_wraps),
         cmocka_unit_test(arguments_are_copied_and_may_grow),
