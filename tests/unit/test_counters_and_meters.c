@@ -60,7 +60,7 @@ TEST(a_super_frame_counts_as_its_segments) {
                                        .segmentation = SEGMENT_TCP4};
     rig_receive_packet(&rig, 1, packet);
     assert_reply("counter_read seen 1", "seen[1]= (412 bytes, 3 packets)\n");
-    for (uint8_t color = HULA_GREEN; color <= HULA_RED; color++) {
+    for (int color = HULA_GREEN; color <= HULA_RED; color++) {
         const uint8_t *sent = stateful_send(&rig, 1, 60);
         assert_int_equal(sent[OCTETS_COLOR], color);
         assert_int_equal(sent[FRAMES_COLOR], color);
