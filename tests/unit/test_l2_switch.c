@@ -1,9 +1,16 @@
 /* The learning switch, and with it hula_table_learn(). */
 
+#include <nanomsg/nn.h>
+#include <nanomsg/pubsub.h>
+#include <poll.h>
+#include <string.h>
+
 #include "control/families.h"
 #include "hula/bytes.h"
 #include "hula/protocols.h"
+#include "observe/messages.h"
 #include "support/commands.h"
+#include "support/files.h"
 #include "support/stateful.h"
 #include "switch/ingress.h"
 
@@ -111,7 +118,48 @@ TEST(a_full_buffer_or_table_only_delays_learning) {
 TEST(learned_entries_are_not_saved) {
     struct rig rig = rig_create(&l2_switch_pipeline);
     exits(&rig, 1, ALICE, BOB);
+    assert_null(strstr(stateful_saved(&rig, &table_commands), "table_add"));
     assert_string_equal(stateful_saved(&rig, &ageing_commands), "");
+    rig_destroy(&rig);
+}
+
+static int subscribe(struct rig *rig) {
+    static const char address[] = "ipc://notifications";
+    struct error error;
+    assert_true(observer_open_notifications(rig->sw->observer, address, &error));
+    int subscriber = nn_socket(AF_SP, NN_SUB);
+    int patience_ms = 10000;
+    nn_setsockopt(subscriber, NN_SUB, NN_SUB_SUBSCRIBE, "", 0);
+    nn_setsockopt(subscriber, NN_SOL_SOCKET, NN_RCVTIMEO, &patience_ms, sizeof patience_ms);
+    assert_true(nn_connect(subscriber, address) >= 0);
+    while (!observer_output(rig->sw->observer, OUTPUT_NOTIFICATIONS).subscribers && patience_ms--)
+        poll(NULL, 0, 1);
+    return subscriber;
+}
+
+static void assert_notified(int subscriber, const char *topic, const void *body, size_t size) {
+    uint8_t message[100];
+    assert_int_equal(nn_recv(subscriber, message, sizeof message, 0), sizeof(struct idle_header) + size);
+    assert_memory_equal(message, topic, strlen(topic));
+    assert_memory_equal(message + sizeof(struct idle_header), body, size);
+}
+
+TEST(a_controller_hears_of_new_stations_and_idle_entries) {
+    struct rig rig = rig_create(&l2_switch_pipeline);
+    int subscriber = subscribe(&rig);
+    exits(&rig, 1, ALICE, BOB);
+    rig_run_until(&rig, 10 * NS_PER_SECOND);
+    assert_notified(subscriber, DIGEST_TOPIC, (uint8_t[]){0, 0, 0, 0, 0, ALICE, 0, 1}, 8);
+    exits(&rig, 1, ALICE, BOB);
+    rig_command(&rig, "table_add dmac drop 0xc =>\ntable_set_timeout dmac 1 5");
+    rig_run_until(&rig, 13 * NS_PER_SECOND);
+    for (int report = 0; report < 2; report++)
+        assert_notified(subscriber, IDLE_TOPIC, &(uint32_t){1}, sizeof(uint32_t));
+    exits(&rig, 2, ALICE, 0xc);
+    rig_command(&rig, "table_delete dmac 1");
+    rig_run_until(&rig, 20 * NS_PER_SECOND);
+    assert_notified(subscriber, DIGEST_TOPIC, (uint8_t[]){0, 0, 0, 0, 0, ALICE, 0, 2}, 8);
+    nn_close(subscriber);
     rig_destroy(&rig);
 }
 
@@ -123,6 +171,7 @@ int main(void) {
         cmocka_unit_test(the_last_sighting_in_a_batch_stands),
         cmocka_unit_test(a_full_buffer_or_table_only_delays_learning),
         cmocka_unit_test(learned_entries_are_not_saved),
+        FILES_TEST(a_controller_hears_of_new_stations_and_idle_entries),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
