@@ -30,7 +30,7 @@ static json_t *next_number(char **rest, int base) {
 
 static json_t *all_numbers(char *rest, int base) {
     json_t *numbers = json_array();
-    for (json_t *number; !json_is_null(number = next_number(&rest, base));)
+    for (json_t *number; (number = next_number(&rest, base)) != json_null();)
         json_array_append_new(numbers, number);
     return numbers;
 }

@@ -146,6 +146,10 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         COMMANDS_TEST(blank_lines_and_comments_do_nothing),
         COMMANDS_TEST(every_command_has_one_row_and_its_help),
+        COMMANDS_TEST(a_slip_gets_the_nearest_name),
+        COMMANDS_TEST(names_are_listed_by_kind),
+        COMMANDS_TEST(the_switch_runs_no_shell),
+        COMMANDS_TEST(pasted_spaces_part_words_and_paths_keep_their_slashes),
         COMMANDS_TEST(registers_truncate_and_reset),
         COMMANDS_TEST(a_shared_suffix_needs_more_of_the_name),
         COMMANDS_TEST(a_setting_is_for_one_port_or_for_all_present_and_future),

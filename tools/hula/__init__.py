@@ -1,1 +1,9 @@
-"""Mininet networks of hula_switch. docs/networks.md describes the parts meant for your own scripts."""
+"""Networks of hula_switch, and a client for one. docs/networks.md and docs/cli.md describe the public parts.
+
+Importing this package does not import Mininet.
+"""
+
+from hula.client import Client, CommandError
+from hula.errors import HulaError
+
+__all__ = ["Client", "CommandError", "HulaError"]

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from hula import paths
 from hula.errors import HulaError, warn
+from hula.json_file import read_json
 from hula.units import parse_delay, parse_rate
 
 MANIFEST_NAME = "p4app.json"
@@ -68,7 +69,7 @@ def find_manifest(network: str) -> Path:
 
 def load_manifest(path: Path) -> Manifest:
     try:
-        return _parse(path.absolute(), json.loads(path.read_bytes()))
+        return _parse(path.absolute(), read_json(path))
     except OSError as error:
         raise HulaError(f"{path}: {error.strerror}") from None
     except json.JSONDecodeError as error:
