@@ -5,7 +5,8 @@ import socket
 import pytest
 
 from hula.client import Client, CommandError
-from hula_testbed.system import wait_until
+from hula_testbed.switch import Switch, built
+from hula_testbed.system import run, wait_until
 from support.frames import H3, aged, numbered, udp
 
 TCP_PORT = 9090
@@ -21,7 +22,7 @@ def answer_to(request):
 
 
 @pytest.mark.parametrize("opening", [
-    b"POST / HTTP/1.1\r\nHost: localhost\r\n\r\n", b"\r\nGET / HTTP/1.0\r\n\r\n", b"patch /x HTTP/1.1\r\n\r\n",
+    b"POST / HTTP/1.1\r\nHost: localhost\r\n\r\n", b"\r\nGET / HTTP/1.0\r\n\r\n", b"patch / HTTP/1.1\r\n\r\n",
     b"POST /" + b"x" * 200_000 + b" HTTP/1.1\r\n\r\n", b"\x16\x03\x01\x02\x00\x01\n",
 ], ids=["post", "blank_first", "lower_case", "long_url", "tls"])
 def test_a_web_client_runs_nothing(start, opening):
@@ -104,3 +105,14 @@ def test_clients_that_hoard_replies_are_dropped_oldest_first(switch, cleanup):
     whole = [hoarder.makefile("rb").read().endswith(b".ok\n") for hoarder in hoarders]
     assert whole == [False, True, True, True, True]
     assert "does not read" in switch.output()
+
+
+def test_a_switch_starts_again_from_what_hula_cli_saved(switch, tmp_path):
+    state = tmp_path / "state"
+    switch.command("table_delete hula_nhop 0", "set_queue_depth 9 2")
+    run(built("hula_cli"), "--control", switch.control, stdin=f"serialize_state {state}\n")
+    views = ["table_dump hula_nhop", "register_read dstindex_nhop_reg", "show_queues"]
+    before = [switch.command(view) for view in views]
+    switch.stop()
+    with contextlib.closing(Switch("hula", switch.taps, ["--restore-state", state])) as heir:
+        assert [heir.command(view) for view in views] == before

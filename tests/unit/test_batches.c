@@ -31,8 +31,13 @@ TEST(lines_wait_for_the_commit_which_carries_their_replies) {
 TEST(a_failure_undoes_everything_and_names_its_line) {
     reply_to("mc_node_create 7 1");
     char *before = xstrdup(reply_to("serialize_state x"));
-    static const char *const lines[] = {"begin", "mc_node_destroy 0", "", "set_queue_depth 5",
-                                        "mc_mgrp_create 1", "mc_node_associate 1 9", "mc_mgrp_create 2"};
+    static const char *const lines[] = {"begin",
+                                        "mc_node_destroy 0",
+                                        "",
+                                        "set_queue_depth 5",
+                                        "mc_mgrp_create 1",
+                                        "mc_node_associate 1 9",
+                                        "mc_mgrp_create 2"};
     for (size_t i = 0; i < ARRAY_SIZE(lines); i++)
         reply_to(lines[i]);
     assert_contains(refusal_of("commit"), "Invalid PRE operation (INVALID_L1_HANDLE): the batch changed "
