@@ -147,7 +147,7 @@ void table_dump_entry(struct text *text, const struct table *table, struct table
     if (table->has_priorities && entry->priority >= 0)
         text_printf(text, "Priority: %" PRId32 "\n", entry->priority);
     dump_outcome(text, table_entry_target(table, entry), &entry->call);
-    if (spec->supports_timeout) {
+    if (spec->supports_timeout && entry_age(table, entry)->timeout) {
         const struct entry_age *age = entry_age(table, entry);
         text_printf(text, "Life: %" PRIu64 "ms since hit, timeout is %" PRIu64 "ms\n",
                     (now - MIN(age->used_at, now)) / NANOSECONDS_PER_MILLISECOND,

@@ -22,6 +22,7 @@ struct classifier_ops {
     void (*insert)(struct classifier *classifier, struct table_entry *entry);
     /* The entry must be present. */
     void (*remove)(struct classifier *classifier, struct table_entry *entry);
+    /* The entries must still exist. */
     void (*destroy)(struct classifier *classifier);
 };
 
@@ -31,7 +32,8 @@ struct classifier *exact_classifier_create(size_t key_words);
 /* For tables with one prefix field, whose fields fit 64 bits together. */
 struct classifier *prefix_classifier_create(const struct hula_table *spec);
 
-/* For any table whose entries have a precedence. */
+/* For any table. It needs some words in each entry, after the mask: the entry's precedence, then zeroes. */
+size_t tuple_classifier_entry_words(size_t key_words);
 struct classifier *tuple_classifier_create(const struct hula_table *spec, size_t key_words);
 
 #endif

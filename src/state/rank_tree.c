@@ -7,16 +7,6 @@
 
 /* NOLINTBEGIN(misc-no-recursion): the depth is logarithmic. */
 
-static bool holds(const struct range_fields *ranges, const uint64_t *bounds, const uint64_t *key) {
-    for (size_t i = 0; i < ranges->count; i++) {
-        const struct range_field *field = &ranges->fields[i];
-        if (words_are_less(key + field->at, bounds + field->at, field->words) ||
-            words_are_less(bounds + ranges->key_words + field->at, key + field->at, field->words))
-            return false;
-    }
-    return true;
-}
-
 static void widen(struct rank_node *node, const struct range_fields *ranges, const struct rank_node *child) {
     for (size_t i = 0; child && i < ranges->count; i++) {
         size_t words = ranges->fields[i].words;
@@ -91,6 +81,12 @@ struct rank_node *rank_tree_remove(struct rank_node *root, const struct range_fi
     return with_fresh_bounds(root, ranges);
 }
 
+struct table_entry *rank_tree_first(const struct rank_node *root) {
+    while (root->before)
+        root = root->before;
+    return root->entry;
+}
+
 void rank_tree_destroy(struct rank_node *root) {
     if (!root)
         return;
@@ -101,12 +97,13 @@ void rank_tree_destroy(struct rank_node *root) {
 
 const struct rank_node *rank_tree_search(const struct rank_node *root, const struct range_fields *ranges,
                                          const uint64_t *key, uint64_t limit) {
-    for (const struct rank_node *node = root; node && holds(ranges, node->bounds, key); node = node->after) {
+    for (const struct rank_node *node = root; node && range_fields_hold(ranges, node->bounds, key);
+         node = node->after) {
         const struct rank_node *found =
             node->before ? rank_tree_search(node->before, ranges, key, limit) : NULL;
         if (found || node->rank >= limit)
             return found;
-        if (holds(ranges, node->entry->words, key))
+        if (range_fields_hold(ranges, node->entry->words, key))
             return node;
     }
     return NULL;

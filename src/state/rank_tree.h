@@ -17,6 +17,18 @@ struct range_fields {
     } fields[TABLE_MAX_KEY_WORDS];
 };
 
+/* `bounds` is laid out as an entry's value and mask. */
+static inline bool range_fields_hold(const struct range_fields *ranges, const uint64_t *bounds,
+                                     const uint64_t *key) {
+    for (size_t i = 0; i < ranges->count; i++) {
+        const struct range_field *field = &ranges->fields[i];
+        if (words_are_less(key + field->at, bounds + field->at, field->words) ||
+            words_are_less(bounds + ranges->key_words + field->at, key + field->at, field->words))
+            return false;
+    }
+    return true;
+}
+
 /* A tree is a pointer to its root, or NULL. */
 struct rank_node {
     struct rank_node *before;
@@ -31,6 +43,9 @@ struct rank_node *rank_tree_insert(struct rank_node *root, const struct range_fi
                                    struct table_entry *entry, uint64_t rank);
 struct rank_node *rank_tree_remove(struct rank_node *root, const struct range_fields *ranges, uint64_t rank);
 void rank_tree_destroy(struct rank_node *root);
+
+/* The tree is not empty. */
+struct table_entry *rank_tree_first(const struct rank_node *root);
 
 /* The node of the lowest rank below `limit` whose entry's ranges hold the key, or NULL. */
 const struct rank_node *rank_tree_search(const struct rank_node *root, const struct range_fields *ranges,

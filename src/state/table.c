@@ -70,7 +70,8 @@ bool table_init(struct table *table, const struct hula_pipeline *pipeline, const
     if (table->key_words > TABLE_MAX_KEY_WORDS || table->arg_words > TABLE_MAX_ARG_WORDS)
         return error_set(error, "table %s: a key takes at most %d words of 64 bits, and arguments %d",
                          spec->name, TABLE_MAX_KEY_WORDS, TABLE_MAX_ARG_WORDS);
-    table->args_word = 2 * table->key_words + table->has_precedence;
+    table->args_word =
+        2 * table->key_words + (table->has_precedence ? tuple_classifier_entry_words(table->key_words) : 0);
     table->entry_words = table->args_word + (spec->profile ? 1 : table->arg_words);
     table->counter_word = reserve_state(table, spec->counter, sizeof(struct counter_cell));
     table->meter_word = reserve_state(table, spec->meter, sizeof(struct meter_cell));
@@ -85,9 +86,9 @@ static void destroy_entries(void *owner, void *unused, uint64_t number) {
     struct table *table = owner;
     (void)unused;
     (void)number;
-    handles_free_all(&table->entries);
     if (table->classifier)
         table->classifier->ops->destroy(table->classifier);
+    handles_free_all(&table->entries);
 }
 
 void table_destroy(struct table *table) {

@@ -30,7 +30,7 @@ struct table_entry {
     struct hula_call call; /* has no action in a table with a profile */
     uint32_t handle;
     int32_t priority;
-    /* Value; mask; precedence, if the classifier needs one; room for the widest action's arguments, or for a
+    /* Value; mask; the classifier's own words; room for the widest action's arguments, or for a
      * target; then state/entry_state.h. */
     uint64_t words[];
 };

@@ -11,16 +11,17 @@
 #include "state/judy.h"
 #include "state/rank_tree.h"
 
+/* Each entry has room for one, and that of a bucket's best entry is in use. So a hit usually reads just a
+ * slot of the hash set and the entry itself. */
 struct bucket {
-    struct rank_node *tree;
-    struct table_entry *first; /* with its rank, so that a table without ranges need not read the tree */
-    uint64_t first_rank;
+    struct rank_node *others;
+    uint64_t rank; /* of the entry that holds it */
     uint64_t value[];
 };
 
 struct tuple {
     struct entry_hash buckets;
-    void *ranks; /* JudyL: each entry's rank to its bucket */
+    void *ranks; /* JudyL: each entry's rank to its own struct bucket */
     uint64_t seed;
     uint64_t mask[];
 };
@@ -55,6 +56,18 @@ static struct tuple_classifier *space_of(const struct classifier *classifier) {
     return CONTAINER_OF(classifier, struct tuple_classifier, base);
 }
 
+size_t tuple_classifier_entry_words(size_t key_words) {
+    return 1 + sizeof(struct bucket) / sizeof(uint64_t) + key_words;
+}
+
+static struct bucket *bucket_in(struct table_entry *entry, size_t words) {
+    return (struct bucket *)(entry->words + 2 * words + 1);
+}
+
+static struct table_entry *holder_of(struct bucket *bucket, size_t words) {
+    return table_entry_of((uint64_t *)bucket - (2 * words + 1));
+}
+
 static uint64_t mix(uint64_t word) {
     __extension__ unsigned __int128 product = (unsigned __int128)word * UINT64_C(0x9e3779b97f4a7c15);
     return (uint64_t)product ^ (uint64_t)(product >> 64);
@@ -86,15 +99,16 @@ static struct table_entry *tuple_lookup(const struct classifier *classifier, con
         const struct tuple *tuple = space->order[i].tuple;
         if (LIKELY(!hash_filter_may_hold(&space->filter, filter_hash(tuple, key, words))))
             continue;
-        const struct bucket *bucket = find_bucket(tuple, key, words);
-        if (!bucket || bucket->first_rank >= best_rank)
+        struct bucket *bucket = find_bucket(tuple, key, words);
+        if (!bucket || bucket->rank >= best_rank)
             continue;
-        if (!space->ranges.count) {
-            best = bucket->first;
-            best_rank = bucket->first_rank;
+        struct table_entry *first = holder_of(bucket, words);
+        if (range_fields_hold(&space->ranges, first->words, key)) {
+            best = first;
+            best_rank = bucket->rank;
             continue;
         }
-        const struct rank_node *node = rank_tree_search(bucket->tree, &space->ranges, key, best_rank);
+        const struct rank_node *node = rank_tree_search(bucket->others, &space->ranges, key, best_rank);
         if (node) {
             best = node->entry;
             best_rank = node->rank;
@@ -172,12 +186,12 @@ static void reorder(struct tuple_classifier *space, struct tuple *tuple, uint64_
     space->order[at] = (struct ranked_tuple){rank, tuple};
 }
 
-static void set_tree(struct bucket *bucket, struct rank_node *tree) {
-    bucket->tree = tree;
-    for (; tree; tree = tree->before) {
-        bucket->first = tree->entry;
-        bucket->first_rank = tree->rank;
-    }
+/* Lets another entry hold a bucket. */
+static void hand_over(struct tuple *tuple, struct bucket *from, struct bucket *to) {
+    entry_hash_remove(&tuple->buckets, from->value);
+    entry_hash_insert(&tuple->buckets, to->value);
+    to->others = from->others;
+    from->others = NULL;
 }
 
 static void tuple_insert(struct classifier *classifier, struct table_entry *entry) {
@@ -193,29 +207,29 @@ static void tuple_insert(struct classifier *classifier, struct table_entry *entr
         entry_hash_init(&tuple->buckets, words);
         entry_hash_insert(&space->tuples, memcpy(tuple->mask, place.mask, words * sizeof(uint64_t)));
     }
+    struct bucket *own = bucket_in(entry, words);
+    own->rank = place.rank;
+    memcpy(own->value, place.value, words * sizeof(uint64_t));
     if (!bucket) {
-        bucket = xcalloc(1, sizeof *bucket + words * sizeof(uint64_t));
-        entry_hash_insert(&tuple->buckets, memcpy(bucket->value, place.value, words * sizeof(uint64_t)));
-        hash_filter_add(&space->filter, filter_hash(tuple, bucket->value, words));
+        entry_hash_insert(&tuple->buckets, own->value);
+        hash_filter_add(&space->filter, filter_hash(tuple, own->value, words));
+    } else if (own->rank < bucket->rank) {
+        hand_over(tuple, bucket, own);
+        own->others = rank_tree_insert(own->others, &space->ranges, holder_of(bucket, words), bucket->rank);
+    } else {
+        bucket->others = rank_tree_insert(bucket->others, &space->ranges, entry, own->rank);
     }
-    set_tree(bucket, rank_tree_insert(bucket->tree, &space->ranges, entry, place.rank));
     uint64_t former_rank = best_rank_of(tuple);
-    *judy_slot(&tuple->ranks, place.rank) = bucket;
+    *judy_slot(&tuple->ranks, place.rank) = own;
     reorder(space, tuple, former_rank);
     entry_hash_insert(&space->entries, entry->words);
 }
 
 static void free_tuple(struct tuple *tuple) {
-    Word_t rank = UINT64_MAX;
-    /* From the last rank down, so that a bucket's first entry is the last to name it. */
-    for (void **slot = JudyLLast(tuple->ranks, &rank, PJE0); slot;
-         slot = JudyLPrev(tuple->ranks, &rank, PJE0)) {
-        struct bucket *bucket = *slot;
-        if (bucket->first_rank == rank) {
-            rank_tree_destroy(bucket->tree);
-            free(bucket);
-        }
-    }
+    Word_t rank = 0;
+    for (void **slot = JudyLFirst(tuple->ranks, &rank, PJE0); slot;
+         slot = JudyLNext(tuple->ranks, &rank, PJE0))
+        rank_tree_destroy(((struct bucket *)*slot)->others);
     judy_clear(&tuple->ranks);
     entry_hash_destroy(&tuple->buckets);
     free(tuple);
@@ -230,11 +244,16 @@ static void tuple_remove(struct classifier *classifier, struct table_entry *entr
     if (!bucket)
         return;
     entry_hash_remove(&space->entries, entry->words);
-    set_tree(bucket, rank_tree_remove(bucket->tree, &space->ranges, place.rank));
-    if (!bucket->tree) {
-        hash_filter_remove(&space->filter, filter_hash(tuple, bucket->value, space->ranges.key_words));
+    size_t words = space->ranges.key_words;
+    if (bucket->rank != place.rank) {
+        bucket->others = rank_tree_remove(bucket->others, &space->ranges, place.rank);
+    } else if (bucket->others) {
+        struct bucket *heir = bucket_in(rank_tree_first(bucket->others), words);
+        bucket->others = rank_tree_remove(bucket->others, &space->ranges, heir->rank);
+        hand_over(tuple, bucket, heir);
+    } else {
+        hash_filter_remove(&space->filter, filter_hash(tuple, bucket->value, words));
         entry_hash_remove(&tuple->buckets, bucket->value);
-        free(bucket);
     }
     uint64_t former_rank = best_rank_of(tuple);
     judy_remove(&tuple->ranks, place.rank);

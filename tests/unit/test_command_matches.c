@@ -1,4 +1,6 @@
 /* Commands on tables with priorities, constants and timeouts. */
+#include <string.h>
+
 #include "support/commands.h"
 #include "support/table_zoo.h"
 
@@ -26,11 +28,13 @@ TEST(a_value_that_fits_only_the_bytes_is_cut_with_a_warning) {
     assert_contains(rig_command(&zoo, "table_dump_entry_from_key seen 1"), "EXACT     0001\n");
 }
 
-TEST(a_dump_gives_the_time_since_an_entry_was_added) {
+TEST(a_dump_gives_the_time_since_a_hit_if_there_is_a_timeout) {
     rig_run_until(&zoo, 5000000);
     rig_command(&zoo, "table_add seen skip 1 =>");
+    assert_null(strstr(rig_command(&zoo, "table_dump_entry seen 0"), "Life"));
+    rig_command(&zoo, "table_set_timeout seen 0 900");
     rig_run_until(&zoo, 12000000);
-    assert_contains(rig_command(&zoo, "table_dump_entry seen 0"), "Life: 7ms since hit, timeout is 0ms\n");
+    assert_contains(rig_command(&zoo, "table_dump_entry seen 0"), "Life: 7ms since hit, timeout is 900ms\n");
 }
 
 TEST(clearing_restarts_handles_and_keeps_the_default) {
@@ -82,7 +86,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         ZOO_TEST(every_kind_of_key_is_echoed_and_dumped),
         ZOO_TEST(a_value_that_fits_only_the_bytes_is_cut_with_a_warning),
-        ZOO_TEST(a_dump_gives_the_time_since_an_entry_was_added),
+        ZOO_TEST(a_dump_gives_the_time_since_a_hit_if_there_is_a_timeout),
         ZOO_TEST(clearing_restarts_handles_and_keeps_the_default),
         ZOO_TEST(constant_entries_are_there_again_after_a_reset),
         ZOO_TEST(slips_are_named_and_change_nothing),

@@ -1,6 +1,6 @@
 """Every figure, by name, in the order of the report."""
 from ..figure import Figure
-from . import frame_rate, idle, ping, tcp
+from . import frame_rate, idle, ping, tables, tcp
 
 FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     frame_rate.MPPS,
@@ -9,4 +9,5 @@ FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     ping.ROUND_TRIP,
     idle.CPU,
     idle.MEMORY,
+    *tables.FIGURES,
 )}
