@@ -85,6 +85,10 @@ uint64_t *entry_hash_find(const struct entry_hash *set, const uint64_t *value) {
     return slot ? slot->key : NULL;
 }
 
+void entry_hash_prefetch(const struct entry_hash *set, const uint64_t *value) {
+    __builtin_prefetch(&set->current.slots[hash_value(value, set->key_words) & set->current.mask]);
+}
+
 void entry_hash_insert(struct entry_hash *set, uint64_t *key) {
     if (++set->count > set->current.mask / 2 && !set->outgrown.slots) {
         set->outgrown = set->current;

@@ -33,6 +33,9 @@ void entry_hash_destroy(struct entry_hash *set);
 /* The set's own key that equals `value`, or NULL. */
 uint64_t *entry_hash_find(const struct entry_hash *set, const uint64_t *value);
 
+/* Starts to fetch the slot that finding `value` will read. */
+void entry_hash_prefetch(const struct entry_hash *set, const uint64_t *value);
+
 /* No equal key may be present. */
 void entry_hash_insert(struct entry_hash *set, uint64_t *key);
 void entry_hash_remove(struct entry_hash *set, const uint64_t *key);

@@ -11,6 +11,8 @@
 #include "state/judy.h"
 #include "state/rank_tree.h"
 
+enum { TUPLES_PER_ROUND = 16 };
+
 /* Each entry has room for one, and that of a bucket's best entry is in use. So a hit usually reads just a
  * slot of the hash set and the entry itself. */
 struct bucket {
@@ -80,41 +82,62 @@ static uint64_t filter_hash(const struct tuple *tuple, const uint64_t *key, size
     return mix(hash);
 }
 
-static struct bucket *find_bucket(const struct tuple *tuple, const uint64_t *key, size_t words) {
-    uint64_t value[TABLE_MAX_KEY_WORDS];
+static void apply_mask(const struct tuple *tuple, const uint64_t *key, size_t words, uint64_t *value) {
     size_t i = 0;
     do /* a key here has at least one word */
         value[i] = key[i] & tuple->mask[i];
     while (++i < words);
+}
+
+static struct bucket *find_bucket(const struct tuple *tuple, const uint64_t *key, size_t words) {
+    uint64_t value[TABLE_MAX_KEY_WORDS];
+    apply_mask(tuple, key, words, value);
     uint64_t *found = entry_hash_find(&tuple->buckets, value);
     return found ? CONTAINER_OF(found, struct bucket, value) : NULL;
 }
 
+struct best {
+    struct table_entry *entry;
+    uint64_t rank;
+};
+
+static struct best improve(const struct tuple_classifier *space, const struct tuple *tuple,
+                           const uint64_t *key, struct best best) {
+    size_t words = space->ranges.key_words;
+    struct bucket *bucket = find_bucket(tuple, key, words);
+    if (!bucket)
+        return best;
+    struct table_entry *first = holder_of(bucket, words);
+    __builtin_prefetch(first);
+    if (bucket->rank >= best.rank)
+        return best;
+    if (range_fields_hold(&space->ranges, first->words, key))
+        return (struct best){first, bucket->rank};
+    const struct rank_node *node = rank_tree_search(bucket->others, &space->ranges, key, best.rank);
+    return node ? (struct best){node->entry, node->rank} : best;
+}
+
+/* Filters a round of tuples before it reads any of their hash sets, so that the cache misses overlap. */
 static struct table_entry *tuple_lookup(const struct classifier *classifier, const uint64_t *key) {
     const struct tuple_classifier *space = space_of(classifier);
     size_t words = space->ranges.key_words;
-    struct table_entry *best = NULL;
-    uint64_t best_rank = UINT64_MAX;
-    for (size_t i = 0; i < space->count && space->order[i].best_rank < best_rank; i++) {
-        const struct tuple *tuple = space->order[i].tuple;
-        if (LIKELY(!hash_filter_may_hold(&space->filter, filter_hash(tuple, key, words))))
-            continue;
-        struct bucket *bucket = find_bucket(tuple, key, words);
-        if (!bucket || bucket->rank >= best_rank)
-            continue;
-        struct table_entry *first = holder_of(bucket, words);
-        if (range_fields_hold(&space->ranges, first->words, key)) {
-            best = first;
-            best_rank = bucket->rank;
-            continue;
+    struct best best = {NULL, UINT64_MAX};
+    for (size_t next = 0; next < space->count && space->order[next].best_rank < best.rank;) {
+        const struct tuple *likely[TUPLES_PER_ROUND];
+        size_t count = 0;
+        for (size_t end = MIN(next + TUPLES_PER_ROUND, space->count); next < end; next++) {
+            const struct tuple *tuple = space->order[next].tuple;
+            if (LIKELY(!hash_filter_may_hold(&space->filter, filter_hash(tuple, key, words))))
+                continue;
+            uint64_t value[TABLE_MAX_KEY_WORDS];
+            apply_mask(tuple, key, words, value);
+            entry_hash_prefetch(&tuple->buckets, value);
+            likely[count++] = tuple;
         }
-        const struct rank_node *node = rank_tree_search(bucket->others, &space->ranges, key, best_rank);
-        if (node) {
-            best = node->entry;
-            best_rank = node->rank;
-        }
+        for (size_t i = 0; i < count; i++)
+            best = improve(space, likely[i], key, best);
     }
-    return best;
+    return best.entry;
 }
 
 static struct table_entry *tuple_find(const struct classifier *classifier, const struct table_entry *like) {
