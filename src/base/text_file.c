@@ -97,7 +97,7 @@ static void convert_pending(struct text_decoder *decoder, bool is_last, struct t
         if (!fault || fault == E2BIG)
             continue;
         put_stray(decoder, at, text);
-        size_t skipped = left < decoder->encoding->unit_size ? left : decoder->encoding->unit_size;
+        size_t skipped = MIN(left, decoder->encoding->unit_size);
         at += skipped;
         left -= skipped;
     }
@@ -197,12 +197,21 @@ static bool replace(const char *path, mode_t mode, const struct text *text) {
     return ok;
 }
 
+/* As /dev/stdout is when the output goes to a file, which must then stay in place. */
+static bool is_standard_output(const struct stat *file) {
+    struct stat output;
+    return fstat(STDOUT_FILENO, &output) == 0 && output.st_dev == file->st_dev &&
+           output.st_ino == file->st_ino;
+}
+
 bool text_file_write(const char *path, const struct text *text, struct error *error) {
     struct stat old;
     bool ok = false;
     char *target = NULL;
     if (stat(path, &old) != 0) {
         ok = replace(path, new_file_mode(), text);
+    } else if (is_standard_output(&old)) {
+        ok = write_and_close(dup(STDOUT_FILENO), text, false);
     } else if (S_ISREG(old.st_mode)) {
         target = realpath(path, NULL);
         ok = target && access(target, W_OK) == 0 && replace(target, old.st_mode & ACCESSPERMS, text);

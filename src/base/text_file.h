@@ -1,4 +1,4 @@
-/* Text files as people save them, read as UTF-8 with "\n" after every line. A decoder is for one thread.
+/* Text files as people save them, read as UTF-8 with "\n" after every line. Not thread-safe.
  *
  * UTF-16 and UTF-32 are known by their byte-order mark, and UTF-16 also by the zero in its first character.
  * Anything else is UTF-8, in which a stray byte is taken for Windows-1252. A line may end with CR or CRLF. */

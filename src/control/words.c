@@ -82,6 +82,8 @@ bool words_split(struct words *words, const char *line, size_t length, struct er
     const char *end = line + length;
     for (const char *at = line; (at = word_start(at, end));) {
         const char *after = word_end(at, end, !words->count);
+        if (memchr(at, '\033', (size_t)(after - at)))
+            return error_set(error, "the line holds a terminal's escape code, such as a colour; remove it");
         text_append(&words->storage, at, (size_t)(after - at));
         text_put_char(&words->storage, '\0');
         words->count++;

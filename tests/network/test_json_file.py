@@ -5,7 +5,7 @@ from hula.errors import HulaError
 from hula.json_file import read_json
 from hula.manifest import load_manifest
 
-TEXT = '// café\n{"a": "é # //",  # "why\n "b":\xa0[1]}\n'
+TEXT = '// café\n{"a": "é # //",  # "why\n "b":\xa0[1],}\n'
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
@@ -15,5 +15,5 @@ def test_any_encoding_reads_alike_and_an_error_gives_its_line(tmp_path, encoding
     path.write_bytes(TEXT.replace("\n", newline).encode(encoding))
     assert read_json(path) == {"a": "é # //", "b": [1]}
     path.write_bytes(TEXT.replace("[1]", "[1 2]").replace("\n", newline).encode(encoding))
-    with pytest.raises(HulaError, match="p4app.json:3: "):
+    with pytest.raises(HulaError, match="p4app.json:3: .* at '2]"):
         load_manifest(path)

@@ -72,7 +72,8 @@ def test_a_script_can_wait_for_each_reply(switch, encoding):
 
 
 def test_an_error_names_its_line_and_the_rest_still_runs(switch):
-    done = cli(switch, f"{ADD.format(1)}\n\n!true\n{ADD.format(1)}\n{'x' * 300000}\ntable_dump dmca\n{ADD.format(2)}")
+    lines = [ADD.format(1), "", "!true", ADD.format(1), "x" * 300000, "table_dump dmca", ADD.format(2)]
+    done = cli(switch, "\n".join(lines))
     duplicate, overlong, slip = [line for line in done.stdout.splitlines() if "(line " in line]
     assert "Invalid table operation (DUPLICATE_ENTRY)" in duplicate and duplicate.endswith("(line 4)")
     assert "longer than" in overlong and overlong.endswith("(line 5)")
@@ -150,8 +151,9 @@ def test_a_terminal_has_completion_and_history(switch, tmp_path):
                                stdout=terminal, env={**os.environ, "HOME": str(tmp_path), "TERM": "xterm"})
     try:
         read_until(keyboard, b"RuntimeCmd: ")
-        for keys, wanted in (("table_ad\tdm\tset\t1 => 2\n", b"handle 0\r\nRuntimeCmd: "),
-                             ("\x10\n", b"DUPLICATE_ENTRY"), ("register_rea\tdsti\t0\n", b"nhop_reg[0]= 0")):
+        for keys, wanted in (("with_h\t0 table_ad\tdm\tset\t1 => 2\n", b"handle 0\r\nRuntimeCmd: "),
+                             ("\x10\n", b"Invalid table operation"),
+                             ("register_rea\tdsti\t0\n", b"nhop_reg[0]= 0")):
             os.write(keyboard, keys.encode())
             read_until(keyboard, wanted)
         os.write(keyboard, b"quit\n")

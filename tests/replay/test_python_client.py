@@ -20,8 +20,8 @@ def add(port):
 
 
 def test_it_imports_without_mininet():
-    subprocess.run([sys.executable, "-c", "import sys; sys.modules['mininet'] = None; from hula import Client"],
-                   cwd=PROJECT / "tools", check=True)
+    script = "import sys; sys.modules['mininet'] = None; from hula import Client"
+    subprocess.run([sys.executable, "-c", script], cwd=PROJECT / "tools", check=True)
 
 
 def test_values_are_typed_and_errors_have_codes(client):

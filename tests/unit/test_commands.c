@@ -56,6 +56,7 @@ TEST(pasted_spaces_part_words_and_paths_keep_their_slashes) {
         assert_string_equal(words.items[i], expected[i]);
     words_destroy(&words);
     assert_string_equal(reply_to("table_num_entries routes// why"), "0\n");
+    assert_contains(refusal_of("\033[32mshow_ports"), "escape code");
 }
 
 TEST(registers_truncate_and_reset) {

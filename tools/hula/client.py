@@ -123,7 +123,9 @@ class Client:
                   priority: int | None = None) -> int:
         """Add an entry and return its handle. Values are written as in commands, such as "10.0.1.0/24"."""
         words = [table, action, *([key] if isinstance(key, str) else key), "=>",
-                 *([params] if isinstance(params, str) else params), *([] if priority is None else [priority])]
+                 *([params] if isinstance(params, str) else params)]
+        if priority is not None:
+            words.append(priority)
         return self._numbers("table_add " + " ".join(map(str, words)), r"with handle (\d+)")[0]
 
     def register_read(self, name: str, index: int) -> int:
