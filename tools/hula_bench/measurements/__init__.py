@@ -1,12 +1,14 @@
 """Every figure, by name, in the order of the report."""
 from ..figure import Figure
-from . import frame_rate, idle, ping, tables, tcp
+from . import frame_rate, idle, ping, tables, tcp, updates
 
 FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     frame_rate.MPPS,
     tcp.WITH_OFFLOADS,
     tcp.WITHOUT_OFFLOADS,
     ping.ROUND_TRIP,
+    updates.STREAM,
+    updates.BATCH,
     idle.CPU,
     idle.MEMORY,
     *tables.FIGURES,
