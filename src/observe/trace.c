@@ -85,7 +85,8 @@ static const char *place_of(const struct tracer *tracer, const struct packet *pa
 }
 
 void trace_packet_in(const struct tracer *tracer, struct packet *packet) {
-    packet->signature = XXH64(packet->public.data, packet->public.length, 0);
+    if (tracer->observer->publishers[OUTPUT_EVENTS])
+        packet->signature = XXH64(packet->public.data, packet->public.length, 0);
     PUBLISH(tracer, packet, EVENT_PACKET_IN, packet->public.ingress_port);
     tell(tracer, packet, LOG_DEBUG, "Processing packet received on port #", NULL,
          NUMBERS(packet->public.ingress_port));

@@ -42,7 +42,7 @@ struct packet {
     uint32_t scratch_size;
     uint64_t id;        /* shared by all copies of a frame that came in */
     uint64_t copy_id;   /* 0 for the original */
-    uint64_t signature; /* of the frame as it came in; set only if it is traced */
+    uint64_t signature; /* of the frame as it came in; set only for events */
     uint64_t due_time;  /* when it leaves a port's delay line */
     const char *drop_reason;
     uint16_t arrival_port; /* the physical port */

@@ -83,7 +83,7 @@ TEST(a_lookup_shows_its_key_entry_and_action) {
     const uint64_t match[] = {5, 0x0a000100, 0x1ff, 0xffffff00};
     const uint64_t key[] = {5, 0x0a000102};
     struct table_entry *entry = xcalloc(1, sizeof *entry + sizeof match);
-    *entry = (struct table_entry){{actions, (const uint64_t[]){0x1f, 2, 1, 0}}, 3};
+    *entry = (struct table_entry){.call = {actions, (const uint64_t[]){0x1f, 2, 1, 0}}, .handle = 3};
     memcpy(entry->words, match, sizeof match);
 
     open_log("s.log", LOG_TRACE);
@@ -108,6 +108,28 @@ TEST(a_lookup_shows_its_key_entry_and_action) {
         STEP("D", "Table 'routes': miss")
         STEP("D", "Action entry is NULL"));
     // clang-format on
+}
+
+TEST(an_entry_shows_its_masks_priority_and_member) {
+    const struct hula_table spec = {.name = "acl",
+                                    HULA_LIST(keys, struct hula_key, {"a", 72, HULA_TERNARY},
+                                              {"b", 16, HULA_RANGE}, {"c", 1, HULA_VALID}),
+                                    .profile = &(struct hula_profile){.name = "hops"}};
+    const uint64_t match[] = {2, 1, 80, 1, 0xf, 0xff, 443, 1};
+    const struct profile_target *target = &(struct profile_target){.handle = 4, .is_group = true};
+    struct table_entry *entry = xcalloc(1, sizeof *entry + sizeof match);
+    *entry = (struct table_entry){.call.args = (const void *)&target, .priority = 10};
+    memcpy(entry->words, match, sizeof match);
+
+    open_log("s.log", LOG_DEBUG);
+    trace_lookup(&tracer, &packet, &(struct table){.spec = &spec, .key_words = 4, .has_priorities = true},
+                 match, entry);
+    free(entry);
+    assert_non_null(strstr(close_log(),
+                           "* a                   : TERNARY   010000000000000002 &&& ff000000000000000f\n"
+                           "* b                   : RANGE     0050 -> 01bb\n"
+                           "* c                   : VALID     01\n"
+                           "Priority: 10\nIndex: group(4)\n"));
 }
 
 TEST(registers_and_drops_are_told_truly) {
@@ -233,6 +255,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         FILES_TEST(a_frame_is_followed_from_port_to_port),
         FILES_TEST(a_lookup_shows_its_key_entry_and_action),
+        FILES_TEST(an_entry_shows_its_masks_priority_and_member),
         FILES_TEST(registers_and_drops_are_told_truly),
         FILES_TEST(the_level_filters_lines_and_turns_tracing_off),
         FILES_TEST(a_log_is_named_and_appended_to_as_in_bmv2_and_is_current_when_idle),
