@@ -65,20 +65,24 @@ static bool admit(struct publisher *publisher) {
     return true;
 }
 
-/* Serves each subscriber and fills in what to wait for. Returns whether any has a backlog. */
-static bool serve_all(struct publisher *publisher, struct pollfd *waits) {
-    bool has_backlog = false;
+enum backlog { BACKLOG_NONE, BACKLOG_BLOCKED, BACKLOG_PACED };
+
+/* Serves each subscriber and fills in what to wait for. Returns the most pressing kind of backlog. */
+static enum backlog serve_all(struct publisher *publisher, struct pollfd *waits, uint64_t now) {
+    enum backlog backlog = BACKLOG_NONE;
     for (size_t i = 0; i < publisher->count;) {
         struct subscriber *subscriber = &publisher->subscribers[i];
-        if (subscriber_serve(subscriber)) {
-            has_backlog |= subscriber->waiting > 0;
-            waits[i++] = (struct pollfd){subscriber->fd, subscriber->waiting ? POLLIN | POLLOUT : POLLIN, 0};
+        if (subscriber_serve(subscriber, now)) {
+            if (subscriber->waiting)
+                backlog = MAX(backlog, subscriber->is_blocked ? BACKLOG_BLOCKED : BACKLOG_PACED);
+            waits[i++] =
+                (struct pollfd){subscriber->fd, subscriber->is_blocked ? POLLIN | POLLOUT : POLLIN, 0};
         } else {
             subscriber_destroy(subscriber);
             *subscriber = publisher->subscribers[--publisher->count];
         }
     }
-    return has_backlog;
+    return backlog;
 }
 
 static void *tend_sockets(void *argument) {
@@ -94,12 +98,14 @@ static void *tend_sockets(void *argument) {
             deadline = MIN(deadline, clock_now(&clock) + LINGER_MS * NS_PER_MS);
         pthread_mutex_lock(&publisher->mutex);
         bool listens = !is_stopping && (!waits[LISTENER].revents || admit(publisher));
-        bool has_backlog = serve_all(publisher, waits + SUBSCRIBERS);
+        enum backlog backlog =
+            serve_all(publisher, waits + SUBSCRIBERS, is_stopping ? TIME_NEVER : clock_now(&clock));
         pthread_mutex_unlock(&publisher->mutex);
-        if (is_stopping && (!has_backlog || clock_now(&clock) >= deadline))
+        if (is_stopping && (backlog == BACKLOG_NONE || clock_now(&clock) >= deadline))
             return NULL;
         waits[LISTENER] = (struct pollfd){listens ? publisher->listener : -1, POLLIN, 0};
-        poll(waits, SUBSCRIBERS + publisher->count, listens ? -1 : RETRY_MS);
+        int patience = listens ? -1 : RETRY_MS;
+        poll(waits, SUBSCRIBERS + publisher->count, backlog == BACKLOG_PACED ? SUBSCRIBER_TURN_MS : patience);
     }
 }
 

@@ -7,9 +7,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/util.h"
 
-enum { KEPT_PAGES_SIZE = 256 << 10 };
+enum { KEPT_PAGES_SIZE = 256 << 10, TURN_BYTES = 1280, MAX_PACED_BACKLOG = SUBSCRIBER_MAX_BACKLOG / 4 };
 
 static void append(struct subscriber *subscriber, const void *bytes, size_t size) {
     size_t end = (subscriber->start + subscriber->waiting) % SUBSCRIBER_MAX_BACKLOG;
@@ -43,12 +44,16 @@ void subscriber_destroy(struct subscriber *subscriber) {
     munmap(subscriber->backlog, SUBSCRIBER_MAX_BACKLOG);
 }
 
+static bool wants_gaps(const struct subscriber *subscriber) {
+    return subscriber->heard[GREETING_SIZE] == GAP_REQUEST[0];
+}
+
 /* A gap lasts until there is plenty of room, so that what follows is whole stories and not stray events. */
 static void try_to_end_gap(struct subscriber *subscriber) {
     if (!subscriber->untold_misses || subscriber->waiting > SUBSCRIBER_MAX_BACKLOG / 2)
         return;
     struct gap_notice notice = {GAP_TOPIC, subscriber->untold_misses};
-    if (subscriber->heard[GREETING_SIZE] == GAP_REQUEST[0])
+    if (wants_gaps(subscriber))
         append_message(subscriber, &notice, sizeof notice);
     subscriber->untold_misses = 0;
 }
@@ -79,12 +84,31 @@ static bool hear(struct subscriber *subscriber) {
     return memcmp(subscriber->heard, SUBSCRIBER_GREETING, MIN(subscriber->heard_size, GREETING_CHECKED)) == 0;
 }
 
-static bool send_backlog(struct subscriber *subscriber) {
+/* A subscriber built on NNG, as BMv2's own client is, never pushes back: it reads all that comes, and keeps
+ * only 128 messages. It cannot be told from others, so all but ours get a burst a little at a time, until the
+ * backlog shows that the events are no mere burst. */
+static size_t take_turn(struct subscriber *subscriber, uint64_t now) {
+    if (wants_gaps(subscriber) || now == TIME_NEVER)
+        return SIZE_MAX;
+    if (subscriber->waiting > MAX_PACED_BACKLOG)
+        return subscriber->waiting - MAX_PACED_BACKLOG + TURN_BYTES;
+    if (now < subscriber->next_turn)
+        return 0;
+    subscriber->next_turn = now + SUBSCRIBER_TURN_MS * NS_PER_MS;
+    return TURN_BYTES;
+}
+
+static bool send_backlog(struct subscriber *subscriber, size_t allowance) {
+    subscriber->is_blocked = false;
     while (subscriber->waiting) {
-        size_t size = MIN(subscriber->waiting, SUBSCRIBER_MAX_BACKLOG - subscriber->start);
+        if (!allowance)
+            return true;
+        size_t size = MIN(MIN(subscriber->waiting, allowance), SUBSCRIBER_MAX_BACKLOG - subscriber->start);
         ssize_t sent = send(subscriber->fd, subscriber->backlog + subscriber->start, size, MSG_NOSIGNAL);
+        subscriber->is_blocked = sent < 0;
         if (sent < 0)
             return errno == EAGAIN;
+        allowance -= (size_t)sent;
         subscriber->start = (subscriber->start + (size_t)sent) % SUBSCRIBER_MAX_BACKLOG;
         subscriber->waiting -= (size_t)sent;
         try_to_end_gap(subscriber);
@@ -96,6 +120,6 @@ static bool send_backlog(struct subscriber *subscriber) {
     return true;
 }
 
-bool subscriber_serve(struct subscriber *subscriber) {
-    return hear(subscriber) && send_backlog(subscriber);
+bool subscriber_serve(struct subscriber *subscriber, uint64_t now) {
+    return hear(subscriber) && send_backlog(subscriber, take_turn(subscriber, now));
 }

@@ -6,7 +6,7 @@
 
 #include "observe/endpoint.h"
 
-enum { SUBSCRIBER_MAX_BACKLOG = 32 << 20 };
+enum { SUBSCRIBER_MAX_BACKLOG = 32 << 20, SUBSCRIBER_TURN_MS = 1 };
 
 struct subscriber {
     int fd;
@@ -17,6 +17,8 @@ struct subscriber {
     size_t start;
     size_t waiting;
     uint64_t untold_misses;
+    uint64_t next_turn; /* while it is paced */
+    bool is_blocked;    /* what waits, waits for the socket and not for a turn */
 };
 
 /* Takes `fd`, also on failure. */
@@ -29,7 +31,8 @@ bool subscriber_queue(struct subscriber *subscriber, const void *message, size_t
 /* Notes messages that were skipped before they got here. */
 void subscriber_miss(struct subscriber *subscriber, uint64_t count);
 
-/* Reads and writes what the socket allows. False if the peer has gone, or is no subscriber. */
-bool subscriber_serve(struct subscriber *subscriber);
+/* Reads and writes what the socket allows. False if the peer has gone, or is no subscriber. With
+ * TIME_NEVER for `now`, nothing waits for a turn. */
+bool subscriber_serve(struct subscriber *subscriber, uint64_t now);
 
 #endif

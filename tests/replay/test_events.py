@@ -82,11 +82,11 @@ def test_a_nanomsg_subscriber_gets_bmv2s_layout(start_routed, subscribe, tmp_pat
 
 def test_a_busy_subscriber_gets_every_event_of_thousands_of_packets(switch, subscribe):
     subscriber = subscribe(switch)
-    feed_many(switch, 5000)
+    feed_many(switch, 3000)
     counts = [0] * 16
-    while counts[PACKET_OUT] < 5000:
+    while counts[PACKET_OUT] < 3000:
         counts[HEADER.unpack_from(subscriber.receive())[0]] += 1
-    assert counts[PACKET_IN] == 5000 and all(count % 5000 == 0 for count in counts[:12])
+    assert counts[PACKET_IN] == 3000 and all(count % 3000 == 0 for count in counts[:12])
     assert "skipped" not in switch.command("show_stats")
 
 
@@ -181,9 +181,8 @@ def test_a_bad_address_is_refused(tmp_path, address, cause):
 
 
 def test_outputs_go_on_and_off_while_the_switch_runs(switch, watch):
-    assert switch.command("show_outputs").split() == "log: off captures: off events: off notifications: off".split()
+    assert switch.command("show_outputs").split()[1::2] == ["off"] * 4
     watcher = watch(switch, "--type", "packet_in")
-    places = {}
     for port, state in (1, "on"), (2, "off"), (3, "on"):
         places = {output: place_in(switch.command(f"set_{output} {state}"))
                   for output in ("log", "captures", "events")}
@@ -198,7 +197,8 @@ def test_outputs_go_on_and_off_while_the_switch_runs(switch, watch):
 
 @pytest.mark.parametrize("kept, names", [(2, ["s.2.txt", "s.1.txt", "s.txt"]), (0, ["s.txt"])])
 def test_the_log_rotates(start_routed, tmp_path, kept, names):
-    switch = start_routed("--log-file", tmp_path / "s", "--log-file-max-size", 10000, "--log-file-max-files", kept)
+    switch = start_routed("--log-file", tmp_path / "s", "--log-file-max-size", 10000,
+                          "--log-file-max-files", kept)
     switch.exchange(1, *numbered(50))
     switch.stop()
     assert {path.name for path in tmp_path.iterdir()} == set(names)

@@ -38,8 +38,9 @@ static void open_on(struct clock clock, const char *path, enum log_level level) 
     test_clock = clock;
     packet = (struct packet){.id = 7, .copy_id = 1, .public = {.length = 60, .ingress_port = 1}};
     tracer.observer = observer_create(&test_clock, 0);
-    assert_true(
-        observer_open_log(tracer.observer, &(struct log_options){.path = path, .level = level}, &error));
+    assert_true(observer_open_log(tracer.observer,
+                                  &(struct log_options){.path = path, .level = level, .max_size = UINT64_MAX},
+                                  &error));
 }
 
 static void open_log(const char *path, enum log_level level) {

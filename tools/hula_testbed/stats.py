@@ -40,6 +40,6 @@ def parse_stats(reply: str) -> Stats:
             totals = {name: int(count) for name, count in re.findall(r"(\w+) (\d+)", line)}
         elif first == "drop":
             drops[rest[0]] = int(rest[1])
-        else:
+        elif first != "skipped":
             ports[int(first)] = PortStats(**dict(zip(header.split()[1:], map(int, rest))))
     return Stats(ports, drops, **totals)
