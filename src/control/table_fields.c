@@ -31,7 +31,7 @@ static const char *parse_first_part(struct command_context *context, const char 
                                     const struct hula_key *key, uint64_t *value) {
     static const struct {
         const char *kind;
-        const char *separator;
+        char separator[4];
         const char *parts;
     } forms[] = {
         [HULA_LPM] = {"LPM", "/", "prefix and length"},

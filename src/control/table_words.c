@@ -77,7 +77,7 @@ static bool check_table(struct command_context *context, const struct table *tab
     if (needs & (TABLE_INDIRECT | TABLE_SELECTOR) && !spec->profile)
         return error_set(error, "Cannot run this command on non-indirect table: %s has no action profile",
                          spec->name);
-    if (needs & TABLE_SELECTOR && !spec->profile->hash)
+    if (needs & TABLE_SELECTOR && spec->profile && !spec->profile->hash)
         return error_set(error,
                          "Cannot run this command on indirect table with no selector: %s has no groups",
                          spec->name);
