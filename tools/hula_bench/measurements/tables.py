@@ -1,5 +1,7 @@
 """How fast entries load, and how the cost of a table grows with its entries."""
 import contextlib
+import subprocess
+import tempfile
 import time
 from functools import partial
 from typing import NamedTuple
@@ -19,10 +21,13 @@ class Costs(NamedTuple):
 
 
 def thousands_loaded_per_second(_seconds: float) -> float:
-    lines = "".join(f"table_add dmac forward {address:#x} => 1\n" for address in range(L2_TABLE_SIZE))
-    with contextlib.closing(Switch("l2_switch", ())) as switch:
+    """From a file, because feeding a pipe from Python would be the slowest part."""
+    with tempfile.TemporaryFile("w+") as lines, contextlib.closing(Switch("l2_switch", ())) as switch:
+        lines.writelines(f"table_add dmac forward {address:#x} => 1\n" for address in range(L2_TABLE_SIZE))
+        lines.seek(0)
         start = time.perf_counter()
-        run(built("hula_cli"), "--control", switch.control, stdin=lines)
+        subprocess.run([built("hula_cli"), "--control", switch.control], stdin=lines,
+                       stdout=subprocess.DEVNULL, check=True)
         elapsed = time.perf_counter() - start
         return int(switch.command("table_num_entries dmac")) / elapsed / 1000
 
