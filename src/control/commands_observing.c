@@ -48,6 +48,8 @@ static bool turn_on(struct command_context *context, enum output output) {
              outputs[output].open(observer, place, context->error);
         free(place);
         free(path);
+        context->sw->info.events_address = observer_output(observer, OUTPUT_EVENTS).place;
+        context->sw->info.notifications_address = observer_output(observer, OUTPUT_NOTIFICATIONS).place;
     }
     if (ok)
         observer_pause(observer, output, false);

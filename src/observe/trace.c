@@ -2,7 +2,9 @@
 #include "observe/trace.h"
 
 #include <stdlib.h>
+#ifndef __clang_analyzer__ /* which supposes a frame with a length and no bytes */
 #define XXH_INLINE_ALL
+#endif
 #include <xxhash.h>
 
 #include "observe/messages.h"

@@ -187,6 +187,7 @@ def test_outputs_go_on_and_off_while_the_switch_runs(switch, watch):
         places = {output: place_in(switch.command(f"set_{output} {state}"))
                   for output in ("log", "captures", "events")}
         switch.exchange(port, udp())
+    assert places["events"] in switch.command("switch_info")
     switch.command("set_log info")
     switch.exchange(1, udp())
     switch.stop()
