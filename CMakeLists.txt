@@ -27,7 +27,6 @@ pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
 pkg_check_modules(XXHASH REQUIRED libxxhash)
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
-pkg_check_modules(NANOMSG REQUIRED IMPORTED_TARGET nanomsg)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(EDIT REQUIRED IMPORTED_TARGET libedit)
 find_library(JUDY_LIBRARY Judy REQUIRED)
@@ -37,7 +36,7 @@ list(FILTER core_sources EXCLUDE REGEX "/src/bin/[^/]*$")
 add_library(hula_core STATIC ${core_sources})
 target_include_directories(hula_core PUBLIC include PRIVATE src ${XXHASH_INCLUDE_DIRS})
 target_link_libraries(hula_core PRIVATE Threads::Threads PkgConfig::PCAP PkgConfig::ZLIB PkgConfig::MNL
-                      PkgConfig::NANOMSG PkgConfig::JANSSON PkgConfig::EDIT ${JUDY_LIBRARY} m)
+                      PkgConfig::JANSSON PkgConfig::EDIT ${JUDY_LIBRARY} m)
 
 add_subdirectory(pipelines)
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "control/families.h"
+#include "control/session.h"
 
 static int longest_name(void) {
     size_t longest = 0;
@@ -65,6 +66,11 @@ static bool leave_to_client(struct command_context *context) {
                      context->command->name);
 }
 
+static bool end_file(struct command_context *context) {
+    context->session->has_exited = context->session->is_file;
+    return context->session->has_exited || leave_to_client(context);
+}
+
 static const struct command commands[] = {
     {.name = "help",
      .syntax = "[COMMAND]",
@@ -82,8 +88,9 @@ static const struct command commands[] = {
      .run = leave_to_client},
     {.name = "exit",
      .syntax = "",
-     .help = "Leave hula_cli.\nSo do quit and EOF. The switch goes on running.",
-     .run = leave_to_client},
+     .help = "Leave hula_cli.\nSo do quit and EOF. The switch goes on running. In a commands file, it ends "
+             "the file.",
+     .run = end_file},
 };
 
 const struct command_family help_commands = {.title = "Help and the client", HULA_ARRAY(commands, commands)};

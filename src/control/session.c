@@ -53,7 +53,7 @@ bool session_run_text(struct hula_switch *sw, struct line text, const char *path
                       struct error *error) {
     struct session session = {.sw = sw, .line_number = lines_before, .is_file = true};
     bool ok = true;
-    while (ok && text.length) {
+    while (ok && text.length && !session.has_exited) {
         struct line line = line_take(&text);
         switch_lock(sw);
         ok = session_run_line(&session, line.start, line.length, error) ||

@@ -17,6 +17,7 @@ struct session {
     size_t line_number; /* of the last line, from 1 */
     size_t faulty_line; /* after a failure: the last line, or the one that made its commit fail */
     bool is_file;       /* no client reads the replies */
+    bool has_exited;    /* a file has said so */
 };
 
 void session_init(struct session *session, struct hula_switch *sw);

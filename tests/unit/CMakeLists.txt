@@ -1,6 +1,7 @@
-pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+# libnanomsg is the subscriber that the notifications are checked with.
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka nanomsg)
 if(NOT CMOCKA_FOUND)
-    message(STATUS "cmocka is not installed: there will be no unit tests")
+    message(STATUS "cmocka or nanomsg is not installed: there will be no unit tests")
     return()
 endif()
 
