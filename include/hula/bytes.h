@@ -37,4 +37,7 @@ uint16_t hula_crc16(const uint8_t *data, size_t size);
 uint32_t hula_crc32(const uint8_t *data, size_t size);
 uint16_t hula_csum16(const uint8_t *data, size_t size);
 
+/* A fast hash whose bits, and whose results under different seeds, are independent (XXH3). */
+uint64_t hula_hash64(const uint8_t *data, size_t size, uint64_t seed);
+
 #endif

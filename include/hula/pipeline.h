@@ -65,6 +65,8 @@ struct hula_profile {
     size_t size;
     /* Makes it a selector: a packet takes the member of a group that this hash picks. */
     uint64_t (*hash)(struct hula_packet *packet, const struct hula_profile *profile);
+    /* Optional. A packet whose member is not usable takes another of the group, if one is. */
+    bool (*is_usable)(struct hula_packet *packet, const struct hula_call *member);
 };
 
 /* A counter or a meter that a table points to is direct: it has a cell in each entry, and no size. */

@@ -18,6 +18,7 @@
     FAMILY(setting_commands) \
     FAMILY(multicast_commands) \
     FAMILY(mirroring_commands) \
+    FAMILY(generator_commands) \
     FAMILY(port_commands) \
     FAMILY(queue_commands) \
     FAMILY(stats_commands) \

@@ -45,7 +45,7 @@ struct packet {
     uint64_t signature; /* of the frame as it came in; set only for events */
     uint64_t due_time;  /* when it leaves a port's delay line */
     const char *drop_reason;
-    uint16_t arrival_port; /* the physical port */
+    uint16_t arrival_port; /* the physical port; past the last for a frame that the switch made */
     uint16_t next_stage;
     uint32_t step_target; /* a port or a group */
     uint16_t passes;      /* how often it, or what it was copied from, has been sent round again */

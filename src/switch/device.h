@@ -25,6 +25,7 @@ struct device {
     struct ageing *ageing;
     struct learning *learning;
     struct digests *digests;
+    struct handles generators;
 };
 
 /* `pipeline` must outlive it. */

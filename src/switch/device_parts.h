@@ -21,6 +21,7 @@ struct device_part {
     PART(ageing_part) \
     PART(learning_part) \
     PART(digests_part) \
+    PART(generators_part) \
     PART(replication_part) \
     PART(registers_part)
 /* clang-format on */

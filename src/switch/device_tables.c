@@ -29,7 +29,21 @@ const struct device_part tables_part = {init_tables, destroy_tables};
 /* The member of a group that a packet takes. The group is not empty. */
 static const struct profile_member *choose_member(struct hula_packet *packet, const struct profile *profile,
                                                   const struct profile_group *group) {
-    return group->members[profile->spec->hash(packet, profile->spec) % group->count];
+    const struct hula_profile *spec = profile->spec;
+    uint64_t hash = spec->hash(packet, spec);
+    const struct profile_member *first_choice = group->members[hash % group->count];
+    if (!spec->is_usable || spec->is_usable(packet, &first_choice->call))
+        return first_choice;
+
+    /* The rest of the hash spreads these flows evenly, and no other flow moves. */
+    size_t usable = 0;
+    for (size_t i = 0; i < group->count; i++)
+        usable += spec->is_usable(packet, &group->members[i]->call);
+    size_t skip = usable ? hash / group->count % usable : 0;
+    for (size_t i = 0; i < group->count; i++)
+        if (spec->is_usable(packet, &group->members[i]->call) && skip-- == 0)
+            return group->members[i];
+    return first_choice;
 }
 
 /* As in BMv2, a group that has lost its last member runs no action. */

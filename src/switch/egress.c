@@ -38,6 +38,8 @@ static void depart(struct hula_switch *sw, struct switch_port *port, struct pack
         fate_apply_verdict(sw, port, packet);
         return;
     }
+    port->load.new_bytes += packet_wire_bytes(packet);
+    port->load.new_frames += packet->frames;
     shaper_charge(&port->bit_shaper, start, (uint64_t)packet->public.length * 8);
     if (port->settings->delay || port->delay_line.head) {
         packet->due_time = start + port->settings->delay;

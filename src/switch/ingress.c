@@ -1,25 +1,25 @@
 #include "switch/ingress.h"
 
+#include <string.h>
+
 #include "packet/offload.h"
 #include "switch/fate.h"
 #include "switch/replicate.h"
 #include "switch/stages.h"
 
-static void admit(struct hula_switch *sw, struct switch_port *port, struct packet *arrived) {
+static void enter_device(struct device *device, uint32_t ingress_port, struct packet *arrived) {
+    struct hula_switch *sw = device->owner;
     arrived->id = sw->next_packet_id++;
-    arrived->device = sw->device;
+    arrived->device = device;
     arrived->traced = sw->is_tracing;
-    arrived->arrival_port = (uint16_t)port->number;
     arrived->ingress_length = (uint32_t)packet_wire_bytes(arrived);
-    arrived->public.ingress_port = port->number;
+    arrived->public.ingress_port = ingress_port;
     arrived->public.ingress_time = sw->now;
-    if (UNLIKELY(sw->is_capturing))
-        observer_capture(sw->observer, port->number, DIRECTION_IN, arrived, sw->now);
     TRACE(trace_packet_in, arrived);
 
-    struct packet *packet = pool_attach_scratch(&sw->pool, arrived, sw->device->pipeline->scratch_size);
+    struct packet *packet = pool_attach_scratch(&sw->pool, arrived, device->pipeline->scratch_size);
     if (!packet) {
-        fate_drop(sw, port, arrived, "no_buffer");
+        fate_drop_unrouted(sw, arrived, "no_buffer");
         return;
     }
     bool goes_on = stages_run_ingress(packet);
@@ -28,7 +28,27 @@ static void admit(struct hula_switch *sw, struct switch_port *port, struct packe
     if (goes_on)
         replicate_route(packet);
     else
-        fate_apply_verdict(sw, port, packet);
+        fate_apply_verdict(sw, switch_find_port(sw, packet->arrival_port), packet);
+}
+
+static void admit(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
+    packet->arrival_port = (uint16_t)port->number;
+    if (UNLIKELY(sw->is_capturing))
+        observer_capture(sw->observer, port->number, DIRECTION_IN, packet, sw->now);
+    enter_device(sw->device, port->number, packet);
+}
+
+void ingress_inject(struct device *device, uint32_t ingress_port, const uint8_t *frame, size_t length) {
+    struct hula_switch *sw = device->owner;
+    struct packet *packet = pool_take(&sw->pool, length);
+    sw->stats.received++;
+    if (!packet) {
+        stats_count_drop(&sw->stats, "no_buffer", 1);
+        return;
+    }
+    memcpy(packet->public.data, frame, length);
+    packet->arrival_port = SWITCH_MAX_PORTS;
+    enter_device(device, ingress_port, packet);
 }
 
 void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {

@@ -17,4 +17,7 @@ bool ingress_poll_ports(struct hula_switch *sw);
 void ingress_set_aside(struct hula_switch *sw);
 void ingress_catch_up(struct hula_switch *sw);
 
+/* Feeds the device a frame that the switch itself makes, as if it came in on `ingress_port`. */
+void ingress_inject(struct device *device, uint32_t ingress_port, const uint8_t *frame, size_t length);
+
 #endif

@@ -27,6 +27,14 @@ struct port_settings {
     struct queue_settings queues[PORT_MAX_QUEUES];
 };
 
+/* How busy the port has been. See hula_port_utilisation(). */
+struct port_load {
+    uint64_t new_bytes; /* since it was read */
+    uint64_t new_frames;
+    uint64_t read_at;
+    double average;
+};
+
 struct egress_queue {
     struct packet_list packets;
     struct shaper shaper;
@@ -37,6 +45,7 @@ struct switch_port {
     struct port *backend;
     const struct port_settings *settings; /* the switch's, which outlast the port */
     struct port_stats stats;
+    struct port_load load;
     struct shaper bit_shaper;
     struct packet_list delay_line;
     struct packet_list outbox;

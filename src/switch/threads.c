@@ -13,6 +13,10 @@
 #include "switch/ingress.h"
 #include "switch/link_watch.h"
 
+/* On a busy shaped link, waking for each frame would cost more than forwarding it. Frames keep their turns.
+ */
+enum { LEAST_SLEEP = 50 * NS_PER_US };
+
 enum { INGRESS, EGRESS, LINKS, THREAD_COUNT };
 
 /* The switch's lock covers the members that change. */
@@ -26,6 +30,7 @@ struct switch_threads {
     int link_monitor;
     bool is_stopping;
     uint64_t timer_deadline;
+    uint64_t woke_at;                  /* when the egress thread last did */
     bool is_watched[SWITCH_MAX_PORTS]; /* whether the egress thread knows that the port is blocked */
 };
 
@@ -55,7 +60,7 @@ static void poll_set_wait(struct poll_set *set) {
 static void set_timer(struct switch_threads *threads, uint64_t deadline) {
     struct itimerspec expiry = {0};
     if (deadline != TIME_NEVER) {
-        uint64_t at = threads->sw->clock.monotonic_epoch + deadline;
+        uint64_t at = threads->sw->clock.monotonic_epoch + MAX(deadline, threads->woke_at + LEAST_SLEEP);
         expiry.it_value = (struct timespec){(time_t)(at / NS_PER_SECOND), (long)(at % NS_PER_SECOND)};
     }
     /* Setting it also clears an expiry, so it is never read. */
@@ -134,6 +139,7 @@ static void *run_egress(void *argument) {
                 egress_unblock(sw, sw->port_list[i]);
         switch_service(sw);
 
+        threads->woke_at = sw->now;
         set_timer(threads, switch_next_deadline(sw));
         poll_set_start(&set, threads->wakers[EGRESS]);
         poll_set_add(&set, threads->timer, POLLIN);

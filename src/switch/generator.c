@@ -1,0 +1,76 @@
+#include "switch/generator.h"
+
+#include <string.h>
+
+#include "switch/device_parts.h"
+#include "switch/ingress.h"
+
+/* After a late wake-up the rate is kept with a burst, but not one that would fill a queue. */
+enum { MOST_MADE_UP = 32 };
+
+static void generate(struct hula_switch *sw, struct timer *timer) {
+    struct generator *generator = CONTAINER_OF(timer, struct generator, timer);
+    uint64_t behind = (sw->now - timer->deadline) / generator->period;
+    uint64_t missed = behind > MOST_MADE_UP ? behind - MOST_MADE_UP : 0;
+    generator->missed += missed;
+    generator->made++;
+    timer_set(sw, timer, timer->deadline + (missed + 1) * generator->period);
+    ingress_inject(generator->device, generator->port, generator->frame, generator->length);
+}
+
+/* Generators start at different points of their periods, by the golden ratio, so that a switch's probes do
+ * not queue behind each other. The first starts at once. */
+static void start(void *unused, void *object, uint64_t period) {
+    (void)unused;
+    struct generator *generator = object;
+    struct hula_switch *sw = generator->device->owner;
+    uint32_t turns = generator->handle * UINT32_C(0x9e3779b9);
+    generator->period = period;
+    timer_set(sw, &generator->timer, sw->now + (uint64_t)((double)period * turns / 0x1p32));
+}
+
+static void stop(void *unused, void *object, uint64_t number) {
+    (void)unused;
+    (void)number;
+    struct generator *generator = object;
+    timer_cancel(generator->device->owner, &generator->timer);
+}
+
+struct generator *generator_add(struct device *device, uint32_t port, uint64_t period, const uint8_t *frame,
+                                size_t length, uint64_t handle, struct journal *journal,
+                                struct error *error) {
+    if (handle == HANDLE_ANY)
+        handle = handles_free_index(&device->generators);
+    if (handle >= GENERATOR_MAX_COUNT || handles_get(&device->generators, (uint32_t)handle)) {
+        error_record(error, NULL, "no handle is free: there is room for %d generators", GENERATOR_MAX_COUNT);
+        return NULL;
+    }
+    struct generator *generator =
+        handles_get_or_make(&device->generators, (uint32_t)handle, sizeof *generator + length, journal);
+    *generator = (struct generator){
+        .timer.fire = generate, .device = device, .handle = (uint32_t)handle, .port = port, .length = length};
+    memcpy(generator->frame, frame, length);
+    start(NULL, generator, period);
+    journal_on_undo(journal, stop, NULL, generator, 0);
+    return generator;
+}
+
+void generator_set_period(struct generator *generator, uint64_t period, struct journal *journal) {
+    journal_on_undo(journal, start, NULL, generator, generator->period);
+    start(NULL, generator, period);
+}
+
+void generator_delete(struct generator *generator, struct journal *journal) {
+    journal_on_undo(journal, start, NULL, generator, generator->period);
+    stop(NULL, generator, 0);
+    handles_free(&generator->device->generators, generator->handle, journal);
+}
+
+static void destroy_generators(struct device *device) {
+    struct generator *generator;
+    for (uint32_t handle = 0; (generator = handles_next(&device->generators, &handle)); handle++)
+        stop(NULL, generator, 0);
+    handles_free_all(&device->generators);
+}
+
+const struct device_part generators_part = {.destroy = destroy_generators};
