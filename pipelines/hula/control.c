@@ -2,30 +2,17 @@
 #include "program.h"
 #include "stages/flow_table.h"
 
-/* The destination ToR keeps the best path from each source, and sends news of a better one back. */
-static void compare_with_best_path(struct hula_packet *packet, struct headers *hdr) {
-    if (hdr->hula.qdepth < hula_register_read(packet, SRCINDEX_QDEPTH_REG, hdr->index)) {
-        hula_register_write(packet, SRCINDEX_QDEPTH_REG, hdr->index, hdr->hula.qdepth);
-        hula_register_write(packet, SRCINDEX_DIGEST_REG, hdr->index, hdr->hula.digest);
-        hdr->hula.dir = RETURNING;
-        packet->egress_spec = packet->ingress_port;
-        return;
-    }
-    /* The best path got worse, so that another can replace it. */
-    if (hdr->hula.digest == hula_register_read(packet, SRCINDEX_DIGEST_REG, hdr->index))
-        hula_register_write(packet, SRCINDEX_QDEPTH_REG, hdr->index, hdr->hula.qdepth);
-    hula_consume(packet);
-}
+static const struct flow_table flows = {FLOW_TABLE, FLOWLET_GAP, THREE_TUPLE_SIZE};
 
 /* A new flow takes the best path of the moment, and stays on it. */
 static void route_data(struct hula_packet *packet, const struct ipv4 *ipv4) {
-    struct flow_slot flow = flow_table_find(packet, FLOW_TABLE, ipv4);
+    struct flow_slot flow = flow_table_find(packet, &flows, ipv4);
     packet->egress_spec = flow.port;
     if (flow.port == 0) {
         hula_table_apply(packet, HULA_NHOP, (uint64_t[]){ipv4->dst});
         if (hula_is_finished(packet))
             return;
-        flow_table_pin(packet, &flow, ipv4);
+        flow_table_pin(packet, &flows, &flow, ipv4);
     }
     hula_table_apply(packet, DMAC, (uint64_t[]){packet->egress_spec});
 }
@@ -36,7 +23,7 @@ void tutorial_ingress(struct hula_packet *packet) {
         route_data(packet, &hdr->ipv4);
     } else if (hdr->hula.dir == FORWARD) {
         if (hula_table_apply(packet, HULA_FWD, (uint64_t[]){hdr->ipv4.dst, hdr->ipv4.src}).action == HULA_DST)
-            compare_with_best_path(packet, hdr);
+            tutorial_compare_with_best_path(packet, hdr);
     } else {
         hula_table_apply(packet, HULA_BWD, (uint64_t[]){hdr->ipv4.dst});
         hula_table_apply(packet, HULA_SRC, (uint64_t[]){hdr->ipv4.src});

@@ -100,7 +100,19 @@ static const struct hula_register registers[] = {
     [SRCINDEX_QDEPTH_REG] = {"MyIngress.srcindex_qdepth_reg", QDEPTH_BITS, MAX_TORS},
     [SRCINDEX_DIGEST_REG] = {"MyIngress.srcindex_digest_reg", 32, MAX_TORS},
     [DSTINDEX_NHOP_REG] = {"MyIngress.dstindex_nhop_reg", 16, MAX_TORS},
+    [SRCINDEX_HEARD_REG] = {"MyIngress.srcindex_heard_reg", 64, MAX_TORS},
+    [SRCINDEX_RETURNED_REG] = {"MyIngress.srcindex_returned_reg", 64, MAX_TORS},
     [FLOW_TABLE] = FLOW_TABLE_REGISTERS("MyIngress."),
+};
+
+static const struct hula_setting settings[] = {
+    [FLOWLET_GAP] = FLOWLET_GAP_SETTING(0),
+    [QUIET_BEST_PATH] = {"quiet_best_path", "return the best path's probes only once a return_interval",
+                         HULA_FLAG, 0},
+    [RETURN_INTERVAL] = {"return_interval", "how soon quiet_best_path makes up for a lost return",
+                         HULA_DURATION, 1000000000},
+    [PATH_TIMEOUT] = {"path_timeout", "a best path that is silent this long is replaced; 0 means never",
+                      HULA_DURATION, 0},
 };
 
 static const char *const header_names[] = {"ethernet", "hula", "ipv4",
@@ -115,6 +127,7 @@ const struct hula_pipeline hula_pipeline = {
     HULA_ARRAY(actions, actions),
     HULA_ARRAY(tables, tables),
     HULA_ARRAY(registers, registers),
+    HULA_ARRAY(settings, settings),
     .parse = tutorial_parse,
     HULA_LIST(ingress, hula_stage, tutorial_update_ttl, tutorial_ingress),
     HULA_LIST(egress, hula_stage, tutorial_egress),

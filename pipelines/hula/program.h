@@ -9,7 +9,15 @@
 enum { ETHERNET, HULA, IPV4, UDP, TCP, SRC_ROUTES };
 enum { HULA_FWD, HULA_BWD, HULA_SRC, HULA_NHOP, DMAC };
 enum { NO_ACTION, DROP, NOP, SET_DMAC, SRC_ROUTE_NHOP, HULA_DST, HULA_SET_NHOP, HULA_GET_NHOP };
-enum { SRCINDEX_QDEPTH_REG, SRCINDEX_DIGEST_REG, DSTINDEX_NHOP_REG, FLOW_TABLE };
+enum {
+    SRCINDEX_QDEPTH_REG,
+    SRCINDEX_DIGEST_REG,
+    DSTINDEX_NHOP_REG,
+    SRCINDEX_HEARD_REG,
+    SRCINDEX_RETURNED_REG,
+    FLOW_TABLE
+};
+enum { FLOWLET_GAP, QUIET_BEST_PATH, RETURN_INTERVAL, PATH_TIMEOUT };
 
 enum { FORWARD, RETURNING };
 enum { QDEPTH_BITS = 15, QDEPTH_MAX = (1 << QDEPTH_BITS) - 1 };
@@ -31,6 +39,9 @@ struct headers {
 /* wire.c */
 void tutorial_parse(struct hula_packet *packet);
 void tutorial_deparse(struct hula_packet *packet);
+
+/* best_path.c */
+void tutorial_compare_with_best_path(struct hula_packet *packet, struct headers *hdr);
 
 /* control.c */
 void tutorial_update_ttl(struct hula_packet *packet);

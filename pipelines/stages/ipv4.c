@@ -46,3 +46,11 @@ void ipv4_update_checksum(struct hula_packet *packet, const struct ipv4 *ipv4) {
     hula_store16(header + HULA_IPV4_CHECKSUM, 0);
     hula_store16(header + HULA_IPV4_CHECKSUM, hula_csum16(header, ipv4->header_size));
 }
+
+void ipv4_five_tuple(const struct ipv4 *ipv4, uint8_t key[FIVE_TUPLE_SIZE]) {
+    hula_store32(key, ipv4->src);
+    hula_store32(key + 4, ipv4->dst);
+    hula_store16(key + 8, ipv4->src_port);
+    hula_store16(key + 10, ipv4->dst_port);
+    key[12] = ipv4->protocol;
+}

@@ -42,4 +42,8 @@ void ipv4_decrement_ttl(struct hula_packet *packet, const struct ipv4 *ipv4);
 
 void ipv4_update_checksum(struct hula_packet *packet, const struct ipv4 *ipv4);
 
+/* Addresses, ports and protocol. The tutorial tells flows apart by the part up to the source port. */
+enum { FIVE_TUPLE_SIZE = 13, THREE_TUPLE_SIZE = 10 };
+void ipv4_five_tuple(const struct ipv4 *ipv4, uint8_t key[FIVE_TUPLE_SIZE]);
+
 #endif
