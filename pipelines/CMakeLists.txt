@@ -1,6 +1,8 @@
 # Each folder named here defines `const struct hula_pipeline <folder>_pipeline`.
 set(PIPELINES
+    ecmp
     hula
+    hula_paper
     l2_switch
     source_routing
 )
