@@ -10,6 +10,7 @@ MAX_PORT = 0x7FFF
 INITIAL_TTL = 64
 _TYPE_SOURCE_ROUTING = 0x1234
 _TYPE_HULA = 0x2345
+_TYPE_HULA_PAPER = 0x2346
 _BOTTOM_OF_STACK = 0x8000
 _SOURCE_PORT = 1234
 DESTINATION_PORT = 4321
@@ -20,6 +21,11 @@ def probe(route: Sequence[int], source: str, destination: str) -> bytes:
     hops = _hops(route)
     digest = zlib.crc32(hops + socket.inet_aton(source) + socket.inet_aton(destination))
     return struct.pack("!HHI", _TYPE_HULA, 0, digest) + hops + _datagram(source, destination, b"")
+
+
+def paper_probe(tor: int) -> bytes:
+    """The probe that a ToR of hula_paper originates, from its Ethernet type on."""
+    return struct.pack("!HI", _TYPE_HULA_PAPER, tor << 8)
 
 
 def source_routed(route: Sequence[int], source: str, destination: str, payload: bytes) -> bytes:

@@ -1,23 +1,12 @@
 """A Mininet host that needs no ARP, unless its manifest gives it an address."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from mininet.node import Host
 
+from hula.addresses import Attachment
 from hula.node import RunNode
-
-
-class Attachment(NamedTuple):
-    """The addresses of host N on switch S. With no gateway, it finds its neighbours by ARP."""
-
-    address: str
-    mac: str
-    gateway: str | None
-
-    @classmethod
-    def of(cls, host: int, switch: int) -> "Attachment":
-        return cls(f"10.0.{switch}.{host}/24", f"00:00:00:00:{switch:02x}:{host:02x}", f"10.0.{switch}.254")
 
 
 class HulaHost(RunNode, Host):
@@ -33,7 +22,7 @@ class HulaHost(RunNode, Host):
             intf.ip, intf.prefixLen = own.address.split("/")
             if not own.gateway:
                 continue
-            known = {other.address.partition("/")[0]: other.mac
+            known = {other.ip: other.mac
                      for other in neighbours if other.gateway == own.gateway and other != own}
             # The tutorial's gateway has the host's own MAC, and recorded frames count on it.
             known[own.gateway] = own.mac

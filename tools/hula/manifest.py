@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hula import paths
+from hula.addresses import MAX_SWITCH_WITH_HOSTS, Attachment
 from hula.errors import HulaError, warn
 from hula.json_file import read_json
 from hula.units import parse_delay, parse_rate
@@ -94,7 +95,7 @@ def _parse(path: Path, document: object) -> Manifest:
 
     host_settings = _node_settings(path, target, "hosts", {"latency", "ip"})
     switch_settings = _node_settings(path, target, "switches", {"entries"})
-    links = _number_ports([_parse_link(link, host_settings)
+    links = number_ports([_parse_link(link, host_settings)
                            for link in _expect(target.get("links"), list, '"links"')])
     if not links:
         raise HulaError('"links" is empty')
@@ -171,16 +172,22 @@ def _parse_link(link: object, host_settings: dict[str, Any]) -> tuple[str, str, 
 def _check_host_link(host: str, switch: str) -> None:
     if not switch.startswith("s"):
         raise HulaError("a host links only to a switch")
-    if not 1 <= node_number(host) <= 253 or node_number(switch) > 255:
-        raise HulaError("host N on switch S is 10.0.S.N, so N is 1 to 253 and S is at most 255")
+    if node_number(host) == 0 or node_number(switch) > MAX_SWITCH_WITH_HOSTS:
+        raise HulaError("host N on switch S is 10.0.S.N, so N is at least 1 and S is at most "
+                        f"{MAX_SWITCH_WITH_HOSTS}")
 
 
-def _number_ports(links: list[tuple[str, str, int, int]]) -> list[LinkPlan]:
+def number_ports(links: list[tuple[str, str, int, int]]) -> list[LinkPlan]:
+    """Plan links that are given as (node, node, microseconds, bits a second), a host first."""
     # Names sort as text (h10 before h2), since existing commands files count on those port numbers.
     host_links = sorted((link for link in links if link[0].startswith("h")), key=lambda link: link[0])
-    for (host, switch), count in Counter(link[:2] for link in host_links).items():
-        if count > 1:
-            raise HulaError(f"{host} is linked to {switch} more than once")
+    owners: dict[str, str] = {}
+    for host, switch, _, _ in host_links:
+        address = Attachment.of(node_number(host), node_number(switch)).ip
+        if address in owners:
+            raise HulaError(f"{host} is linked to {switch} more than once" if owners[address] == host
+                            else f"{owners[address]} and {host} would both be {address}")
+        owners[address] = host
     used: Counter[str] = Counter()
 
     def next_port(name: str) -> int:

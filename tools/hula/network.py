@@ -12,8 +12,9 @@ from mininet.net import Mininet
 from mininet.topo import Topo
 
 from hula import paths, signals
+from hula.addresses import Attachment
 from hula.errors import HulaError, warn
-from hula.host import Attachment, HulaHost
+from hula.host import HulaHost
 from hula.link import HulaLink
 from hula.manifest import LinkPlan, Manifest, node_number
 from hula.run import Run

@@ -30,7 +30,7 @@ def plan_probes(wiring: Wiring) -> list[Probe]:
     """A round's probes in the order of sending. A ToR is a switch with a host."""
     host_ports = {switch: port for switch in sorted(wiring, key=_natural)
                   if (port := next((port for port in wiring[switch] if port["host_ip"]), None))}
-    distances = {tor: _distances_to(wiring, tor) for tor in host_ports}
+    distances = {tor: distances_to(wiring, tor) for tor in host_ports}
     probes = []
     for source, entry in host_ports.items():
         for destination, far_entry in host_ports.items():
@@ -55,7 +55,7 @@ def _subnet(host_port: Port) -> str:
     return str(ipaddress.ip_network(f"{host_port['host_ip']}/24", strict=False).network_address)
 
 
-def _distances_to(wiring: Wiring, destination: str) -> dict[str, int]:
+def distances_to(wiring: Wiring, destination: str) -> dict[str, int]:
     distances = {destination: 0}
     waiting = deque([destination])
     while waiting:
@@ -67,14 +67,19 @@ def _distances_to(wiring: Wiring, destination: str) -> dict[str, int]:
     return distances
 
 
+def ports_towards(wiring: Wiring, switch: str, distances: dict[str, int]) -> list[Port]:
+    """The ports of `switch` that start a shortest path to the switch that `distances` are from."""
+    nearer = distances.get(switch, 0) - 1
+    return [port for port in wiring[switch] if distances.get(port["peer"]) == nearer]
+
+
 def _shortest_paths(wiring: Wiring, switch: str, distances: dict[str, int]) -> Iterator[list[Port]]:
     if distances[switch] == 0:
         yield []
         return
-    for port in sorted(wiring[switch], key=lambda port: _natural(port["peer"])):
-        if distances.get(port["peer"]) == distances[switch] - 1:
-            for rest in _shortest_paths(wiring, port["peer"], distances):
-                yield [port, *rest]
+    for port in sorted(ports_towards(wiring, switch, distances), key=lambda port: _natural(port["peer"])):
+        for rest in _shortest_paths(wiring, port["peer"], distances):
+            yield [port, *rest]
 
 
 def send_round(probes: list[Probe] | None = None, within: float = _LONGEST_ROUND_SECONDS) -> int:

@@ -29,3 +29,8 @@ def parse_rate(value: object) -> int:
     if not (bits == 0 or 1 <= bits < math.inf):
         raise HulaError(f"{value!r} is not a rate: write a positive number of Mbit/s")
     return round(bits)
+
+
+def format_time(microseconds: int) -> str:
+    """A time as both manifests and commands take it."""
+    return f"{microseconds}us" if microseconds % 1000 else f"{microseconds // 1000}ms"

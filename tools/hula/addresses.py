@@ -1,0 +1,32 @@
+"""The addresses that a host gets from its name and its switch's."""
+
+from typing import NamedTuple
+
+MAX_HOSTS_ON_A_SWITCH = 253
+MAX_SWITCH_WITH_HOSTS = 255
+
+
+def host_byte(host: int) -> int:
+    """The last byte of a host's addresses. It starts again from 1 at h254, since 254 is the gateway's."""
+    return (host - 1) % MAX_HOSTS_ON_A_SWITCH + 1
+
+
+def subnet(switch: int) -> str:
+    return f"10.0.{switch}.0"
+
+
+class Attachment(NamedTuple):
+    """The addresses of host N on switch S. With no gateway, it finds its neighbours by ARP."""
+
+    address: str
+    mac: str
+    gateway: str | None
+
+    @classmethod
+    def of(cls, host: int, switch: int) -> "Attachment":
+        byte = host_byte(host)
+        return cls(f"10.0.{switch}.{byte}/24", f"00:00:00:00:{switch:02x}:{byte:02x}", f"10.0.{switch}.254")
+
+    @property
+    def ip(self) -> str:
+        return self.address.partition("/")[0]

@@ -1,0 +1,38 @@
+"""What both HULAs need: a probe period that suits the fabric, a flowlet gap, and generators."""
+
+from hula.fabric.plan import Fabric
+from hula.units import format_time
+
+GENERATOR_PORT = 0
+_SHORTEST_FRAME = 60
+_DEFAULT_FLOWLET_GAP_US = 5_000
+# The longest still gives every switch its routes within two seconds of the start.
+_PERIODS_US = [milliseconds * 1000 for milliseconds in (10, 20, 50, 100, 200, 500, 1000)]
+# Each probe wakes a switch, so CPU time goes by the frames on all links together.
+_FRAMES_A_SECOND = 10_000
+_SHARE_OF_A_LINK = 0.02
+
+
+def probe_period_us(fabric: Fabric, frames_a_round: int) -> int:
+    """The user's period, or the shortest that is light on both the CPU and the slowest link."""
+    if fabric.options.probe_period_us:
+        return fabric.options.probe_period_us
+    rates = [link.bits_per_second for link in fabric.links if link.node1 in fabric.roles]
+    seconds = frames_a_round / _FRAMES_A_SECOND
+    if any(rates):
+        bits_a_link = 8 * _SHORTEST_FRAME * frames_a_round / len(rates)
+        seconds = max(seconds, bits_a_link / (_SHARE_OF_A_LINK * min(filter(None, rates))))
+    return next((period for period in _PERIODS_US if period >= seconds * 1e6), _PERIODS_US[-1])
+
+
+def flowlet_commands(fabric: Fabric) -> list[str]:
+    gap = fabric.options.flowlet_gap_us
+    return ["", "# A flow may change its path after a pause this long.",
+            f"setting_set flowlet_gap {format_time(_DEFAULT_FLOWLET_GAP_US if gap is None else gap)}"]
+
+
+def generator_command(period_us: int, frame_from_type: bytes) -> str:
+    addresses = b"\xff" * 6 + bytes(6)
+    padding = bytes(max(0, _SHORTEST_FRAME - len(addresses) - len(frame_from_type)))
+    words = " ".join(part.hex() for part in (addresses, frame_from_type[:2], frame_from_type[2:], padding))
+    return f"generator_add {GENERATOR_PORT} {format_time(period_us)} {words}".rstrip()
