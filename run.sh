@@ -21,6 +21,11 @@ for argument in "$@"; do
     if [[ $argument == -h || $argument == --help ]] && [[ -x /usr/bin/python3 ]]; then
         exec "$root/tools/hula_net" --help
     fi
+    # Saving needs no build and no root, and the files should be the user's.
+    if [[ $argument == --save || $argument == --save=* ]]; then
+        [[ -x /usr/bin/python3 ]] || install_packages run </dev/null
+        exec "$root/tools/hula_net" "$@"
+    fi
 done
 
 # Standard input may hold the commands for `--exec -`.

@@ -8,7 +8,7 @@ from hula import probes, traffic
 from hula.errors import HulaError
 from hula.manifest import Manifest, bundled_networks, find_manifest, load_manifest
 
-_FILE_NAME = "demonstration.py"
+DEMONSTRATION_NAME = "demonstration.py"
 
 
 def expect(holds: object, otherwise: str) -> None:
@@ -30,12 +30,12 @@ def run_demonstration(manifest: Manifest, net: Any) -> None:
 
 def _find_script(manifest: Manifest) -> Path | None:
     """The manifest's own demonstration, or that of a bundled network with the same program and links."""
-    own = manifest.path.with_name(_FILE_NAME)
+    own = manifest.path.with_name(DEMONSTRATION_NAME)
     if own.is_file():
         return own
     for name in bundled_networks():
         bundled = load_manifest(find_manifest(name))
-        script = bundled.path.with_name(_FILE_NAME)
+        script = bundled.path.with_name(DEMONSTRATION_NAME)
         if (bundled.pipeline, bundled.links) == (manifest.pipeline, manifest.links) and script.is_file():
             return script
     return None

@@ -3,23 +3,30 @@
 import argparse
 import io
 import os
+import shlex
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any, TextIO
 
 from hula import paths, signals
 from hula.demonstration import run_demonstration
 from hula.errors import HulaError
+from hula.fabric import FabricOptions, save_fabric
+from hula.fabric.arguments import FabricArguments
+from hula.fabric.shapes import is_shape
 from hula.manifest import Manifest, bundled_networks, find_manifest, load_manifest
 
 
-def _parse_arguments() -> argparse.Namespace:
+def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
+    """The options are None unless the network is a generated one."""
     parser = argparse.ArgumentParser(
         prog="hula_net", description="Start a network of hula_switch in Mininet and run its demonstration. "
-        "On a terminal, Mininet's prompt follows.")
+        "On a terminal, Mininet's prompt follows.", allow_abbrev=False)
     which = parser.add_mutually_exclusive_group()
     which.add_argument("network", metavar="NETWORK", nargs="?",
-                       help=f"{', '.join(bundled_networks())}, or a manifest's path (default: hula)")
+                       help=f"{', '.join(bundled_networks())}, leafspine:L,S (L leaves, S spines), "
+                       "fattree:K (K ports a switch), or a manifest's path (default: hula)")
     which.add_argument("--manifest", metavar="FILE", type=Path, help="the manifest to run")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--cli", action="store_true", help="no demonstration: open the prompt")
@@ -27,17 +34,41 @@ def _parse_arguments() -> argparse.Namespace:
                       help="no demonstration: run the Mininet commands in FILE (- is standard input)")
     parser.add_argument("--build-dir", metavar="DIR", type=Path, default=paths.build_dir(),
                         help="where logs/ and pcaps/ go (default: build/)")
-    return parser.parse_args()
+    fabric = FabricArguments(parser)
+    arguments = parser.parse_args()
+    if arguments.save is not None and (arguments.cli or arguments.script):
+        parser.error("--save starts no network, so it goes with neither --cli nor --exec")
+    if arguments.network and is_shape(arguments.network) and not _is_saved_network(arguments.network):
+        return arguments, fabric.options(arguments)
+    fabric.refuse_any(arguments)
+    return arguments, None
 
 
-def _run(arguments: argparse.Namespace) -> None:
+def _is_saved_network(word: str) -> bool:
+    """A folder may be called `fattree`. One called `fattree:4` must be given as a path."""
+    return ":" not in word and Path(word).exists()
+
+
+def _dispatch(arguments: argparse.Namespace, options: FabricOptions | None) -> None:
+    if options is None:
+        manifest = load_manifest(arguments.manifest or find_manifest(arguments.network or "hula"))
+        _run(arguments, manifest, str(_shortest(manifest.path)))
+    elif arguments.save is not None:
+        path = save_fabric(arguments.network, options, Path(arguments.save))
+        print(f"Saved {arguments.network}. Start it with: ./run.sh {shlex.quote(str(path))}")
+    else:
+        with tempfile.TemporaryDirectory(prefix="hula-fabric-") as folder:
+            path = save_fabric(arguments.network, options, Path(folder))
+            _run(arguments, load_manifest(path), arguments.network)
+
+
+def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
     # Imported late, so that --help works before Mininet is installed.
     from mininet.log import lg
 
     from hula.network import check_switches, log_dir, pcap_dir, running_network
     from hula.prompt import Prompt, run_script
 
-    manifest = load_manifest(arguments.manifest or find_manifest(arguments.network or "hula"))
     output = arguments.build_dir.absolute()
     script: TextIO | None = arguments.script
     if arguments.cli and not sys.stdin.isatty():
@@ -54,7 +85,7 @@ def _run(arguments: argparse.Namespace) -> None:
             print(f"Captures:    {_shortest(pcap_dir(output))}/<interface>_in.pcap and _out.pcap")
 
     with running_network(manifest, output) as net:
-        _announce(manifest, net)
+        _announce(title, manifest, net)
         if script:
             run_script(net, script)
             return
@@ -66,16 +97,17 @@ def _run(arguments: argparse.Namespace) -> None:
             say_where_files_are()
             check_switches(net)
         if arguments.cli or (sys.stdin.isatty() and sys.stdout.isatty()):
-            print("\nThis is Mininet's prompt. Try `help`, `generatehula` or "
+            example = "generatehula" if manifest.pipeline == "hula" else "links"
+            print(f"\nThis is Mininet's prompt. Try `help`, `{example}` or "
                   f"`hula_cli {manifest.switches[0]}`; `exit` ends the network.")
             with signals.interactive():
                 Prompt(net)
 
 
-def _announce(manifest: Manifest, net: Any) -> None:
+def _announce(title: str, manifest: Manifest, net: Any) -> None:
     program = net.switches[0].program
     kind = "the compiled-in pipeline " if program == manifest.pipeline else ""
-    print(f"Started {_shortest(manifest.path)}: {len(net.switches)} switches, {len(net.hosts)} hosts, "
+    print(f"Started {title}: {len(net.switches)} switches, {len(net.hosts)} hosts, "
           f"running {kind}{program}.")
 
 
@@ -84,14 +116,13 @@ def _shortest(path: Path) -> Path:
 
 
 def main() -> int:
-    arguments = _parse_arguments()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)
     # For `sh hula_cli s1` at the prompt, and for ip and tc where root's PATH lacks them.
     os.environ["PATH"] = f"{paths.build_dir()}:{os.environ.get('PATH', os.defpath)}:/usr/sbin:/sbin"
     try:
         with signals.interrupting():
-            _run(arguments)
+            _dispatch(*_parse_arguments())
     except (HulaError, OSError) as error:
         for line in str(error).splitlines():
             print(f"hula_net: {line}", file=sys.stderr)

@@ -63,7 +63,7 @@ def find_manifest(network: str) -> Path:
         return paths.NETWORKS / network / MANIFEST_NAME
     path = Path(network).absolute()
     if not path.exists():
-        raise HulaError(f"no network {network}: give a manifest's path, or one of "
+        raise HulaError(f"no network {network}: give a manifest's path, leafspine:L,S, fattree:K, or one of "
                         + ", ".join(bundled_networks()))
     return path / MANIFEST_NAME if path.is_dir() else path
 

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from hula.demonstration import DEMONSTRATION_NAME
 from hula.errors import HulaError
 from hula.fabric import ecmp, hula_paper, tutorial
 from hula.fabric.options import FabricOptions
@@ -36,7 +37,7 @@ def _differs(path: Path, text: str) -> bool:
 
 
 def _render(fabric: Fabric) -> dict[str, str]:
-    files = {MANIFEST_NAME: _manifest(fabric)}
+    files = {MANIFEST_NAME: _manifest(fabric), DEMONSTRATION_NAME: _demonstration(fabric.options)}
     for switch, commands in _COMMANDS[fabric.options.pipeline](fabric).items():
         files[_commands_file(switch)] = "\n".join([*_preamble(fabric, switch), *commands, ""])
     return files
@@ -79,6 +80,18 @@ def _manifest(fabric: Fabric) -> str:
   }}
 }}
 """
+
+
+def _demonstration(options: FabricOptions) -> str:
+    patience = 10 + 10 * ((options.probe_period_us or 0) + options.delay_us) // 1_000_000
+    return f'''"""What ./run.sh shows when it has neither --cli nor --exec."""
+
+from hula.fabric.demonstration import demonstrate_fabric
+
+
+def demonstrate(net):
+    demonstrate_fabric(net, patience_seconds={patience})
+'''
 
 
 def _link(link: LinkPlan) -> str:
