@@ -1,5 +1,5 @@
 # shellcheck shell=sh
-# The Debian packages that the project needs, by group. Sourced by run.sh and test.sh.
+# The Debian packages that the project needs, by group, and its build. Sourced by the entry scripts.
 
 # as_root CMD...: runs CMD, through sudo when the caller is not root.
 as_root() {
@@ -18,10 +18,11 @@ packages_of_group() {
     build) echo gcc libc6-dev make cmake pkg-config libpcap-dev libjudy-dev libxxhash-dev zlib1g-dev libmnl-dev \
         libnanomsg-dev libjansson-dev libedit-dev libcmocka-dev ;;
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
+    plot) echo python3-matplotlib ;;
     test) echo python3-pytest iperf3 ;;
     lint) echo git clang-format clang-tidy flake8 mypy shellcheck ;;
     *)
-        echo "$0: no package group '$1': there are build, run, test and lint" >&2
+        echo "$0: no package group '$1': there are build, run, plot, test and lint" >&2
         return 1
         ;;
     esac
@@ -57,4 +58,14 @@ install_packages() (
     apt_install "$@" >/dev/null 2>&1 && exit 0
     as_root apt-get update --quiet >&2
     apt_install "$@" >&2
+)
+
+# build_programs ROOT: builds the checkout in $HULA_BUILD_DIR, showing the output only if that fails.
+build_programs() (
+    [ -x "$HULA_BUILD_DIR/hula_switch" ] || echo "Building in $HULA_BUILD_DIR ..." >&2
+    if ! log=$({ cmake -S "$1" -B "$HULA_BUILD_DIR" &&
+        cmake --build "$HULA_BUILD_DIR" --parallel "$(nproc)"; } 2>&1); then
+        printf '%s\n%s: the build failed\n' "$log" "${0##*/}" >&2
+        exit 1
+    fi
 )

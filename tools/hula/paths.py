@@ -36,5 +36,10 @@ def make_output_dir(path: Path) -> None:
         return
     make_output_dir(path.parent)
     path.mkdir()
+    give_to_user(path)
+
+
+def give_to_user(path: Path) -> None:
+    """Under sudo, make the caller the owner."""
     if "SUDO_UID" in os.environ and "SUDO_GID" in os.environ:
         os.chown(path, int(os.environ["SUDO_UID"]), int(os.environ["SUDO_GID"]))

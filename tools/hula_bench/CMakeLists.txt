@@ -1,5 +1,6 @@
-# The benchmark's two programs. They share no code with the switch, so that tuning it cannot move the yardstick.
-foreach(program forwarder source)
+# The benchmark's and the experiment's programs. They share no code with the switch, so that tuning it
+# cannot move the yardstick.
+foreach(program flows forwarder source)
     add_executable(bench_${program} ${program}.c)
     set_target_properties(bench_${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endforeach()

@@ -47,6 +47,14 @@ def isolate_process() -> None:
     _enter_new_network()
 
 
+@contextlib.contextmanager
+def network_of(pid: int) -> Iterator[None]:
+    """Sockets that this thread makes within the block belong to that process's network namespace."""
+    with _returning_afterwards(), open(f"/proc/{pid}/ns/net", "rb") as namespace:
+        _check(_libc.setns(namespace.fileno(), CLONE_NEWNET), "enter a network namespace")
+        yield
+
+
 class Namespace:
     """A network namespace with nothing in it but a loopback interface."""
 
