@@ -7,16 +7,6 @@ export HULA_BUILD_DIR=${HULA_BUILD_DIR:-$root/build}
 # shellcheck source=tools/packages.sh
 source "$root/tools/packages.sh"
 
-build() {
-    local log
-    [[ -x $HULA_BUILD_DIR/hula_switch ]] || echo "Building in $HULA_BUILD_DIR ..." >&2
-    if ! log=$({ cmake -S "$root" -B "$HULA_BUILD_DIR" &&
-        cmake --build "$HULA_BUILD_DIR" --parallel "$(nproc)"; } 2>&1); then
-        printf '%s\nrun.sh: the build failed\n' "$log" >&2
-        exit 1
-    fi
-}
-
 for argument in "$@"; do
     if [[ $argument == -h || $argument == --help ]] && [[ -x /usr/bin/python3 ]]; then
         exec "$root/tools/hula_net" --help
@@ -30,7 +20,7 @@ done
 
 # Standard input may hold the commands for `--exec -`.
 install_packages build run </dev/null
-build </dev/null
+build_programs "$root" </dev/null
 
 # With no shell in between, a signal sent to this script reaches hula_net.
 ((EUID != 0)) || exec "$root/tools/hula_net" "$@"

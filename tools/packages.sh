@@ -19,7 +19,7 @@ packages_of_group() {
         libnanomsg-dev libjansson-dev libedit-dev libcmocka-dev ;;
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
     plot) echo python3-matplotlib ;;
-    test) echo python3-pytest iperf3 ;;
+    test) echo python3-pytest iperf3 python3-matplotlib ;;
     lint) echo git clang-format clang-tidy flake8 mypy shellcheck ;;
     *)
         echo "$0: no package group '$1': there are build, run, plot, test and lint" >&2

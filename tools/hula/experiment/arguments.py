@@ -83,18 +83,19 @@ def _parser() -> argparse.ArgumentParser:
     add("--seconds", metavar="S", type=_between(float, 0.01, 86400),
         help=f"how long flows arrive in a run (default: {Scenario.seconds})")
     add("--sizes", metavar="FILE", type=Path, help="lines of BYTES CUMULATIVE_SHARE (default: web search)")
-    for flag, field, metavar, parse, text in (
-            ("--drain", "drain_seconds", "S", _between(float, 0, 86400), "how long flows may then take to end"),
-            ("--seed", "seed", "N", int, "decides the flows and ECMP's hashes"),
-            ("--congestion-control", "congestion_control", "NAME", str, "TCP's algorithm"),
-            ("--rate", "rate_mbps", "MBPS", _between(float, 1, 100_000),
-             "of a spine link; a host's has a quarter of it"),
-            ("--queue-depth", "queue_depth", "FRAMES", _between(int, 1, 100_000), "of every switch port")):
+
+    def add_setting(flag: str, field: str, metavar: str, parse: Callable[[str], object], text: str) -> None:
         add(flag, dest=field, metavar=metavar, type=parse, default=getattr(Scenario, field),
-            help=f"{text} (default: %(default)s)")
-    for flag, field in (("--probe-period", "probe_period_us"), ("--flowlet-gap", "flowlet_gap_us")):
-        add(flag, dest=field, metavar="TIME", type=_microseconds, default=getattr(Scenario, field),
-            help="HULA's (default: %(default)sus)")
+            help=f"{text} (default: %(default)s{'us' if parse is _microseconds else ''})")
+
+    add_setting("--drain", "drain_seconds", "S", _between(float, 0, 86400), "how long flows then have to end")
+    add_setting("--seed", "seed", "N", int, "decides the flows and ECMP's hashes")
+    add_setting("--congestion-control", "congestion_control", "NAME", str, "TCP's algorithm")
+    add_setting("--rate", "rate_mbps", "MBPS", _between(float, 1, 100_000),
+                "of a spine link; a host's has a quarter of it")
+    add_setting("--queue-depth", "queue_depth", "FRAMES", _between(int, 1, 65536), "of every switch port")
+    add_setting("--probe-period", "probe_period_us", "TIME", _microseconds, "between HULA's probes")
+    add_setting("--flowlet-gap", "flowlet_gap_us", "TIME", _microseconds, "the pause that lets a flow move")
     return parser
 
 
@@ -104,5 +105,6 @@ def parse_plan(words: Sequence[str] | None = None) -> Plan:
         given[name] = given[name] or default
     given["sizes"] = read_sizes(given["sizes"]) if given["sizes"] else WEB_SEARCH
     scenario = Scenario(**{field.name: given[field.name] for field in fields(Scenario)})
-    return Plan(scenario, [given["only"]] if given["only"] else PARTS, given["fabrics"], sorted(given["loads"]),
-                given["pipelines"], given["repeats"], given["output"], given["dry_run"])
+    parts = [given["only"]] if given["only"] else PARTS
+    return Plan(scenario, parts, given["fabrics"], sorted(given["loads"]), given["pipelines"],
+                given["repeats"], given["output"], given["dry_run"])

@@ -21,7 +21,7 @@ from hula_testbed.namespace import isolate_process
 def _check_congestion_control(name: str) -> None:
     with socket.socket() as trial:
         try:
-            trial.setsockopt(socket.IPPROTO_TCP, socket.TCP_CONGESTION, name.encode())
+            trial.setsockopt(socket.IPPROTO_TCP, getattr(socket, "TCP_CONGESTION"), name.encode())
         except OSError:
             known = Path("/proc/sys/net/ipv4/tcp_available_congestion_control").read_text().split()
             raise HulaError(f"this kernel has no congestion control '{name}': there are "

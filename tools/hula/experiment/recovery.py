@@ -60,7 +60,8 @@ class _Stream(threading.Thread):
             self.sent += 1
             with suppress(BlockingIOError):
                 while True:
-                    self.arrivals.append(_STAMP.unpack(self._receiver.recv(_STAMP.size)))
+                    number, sent_at = _STAMP.unpack(self._receiver.recv(_STAMP.size))
+                    self.arrivals.append((number, sent_at))
 
     def __enter__(self) -> "_Stream":
         self.start()
@@ -87,7 +88,8 @@ def _failed(ends: Sequence[Any], failure: str) -> Iterator[None]:
 
 
 def _frames_to_spines(net: Any) -> list[int]:
-    rows = {row[0]: row for line in net[SENDING_LEAF].command("show_stats").splitlines() if (row := line.split())}
+    lines = net[SENDING_LEAF].command("show_stats").splitlines()
+    rows = {row[0]: row for row in map(str.split, lines) if row}
     column = rows["port"].index("tx_frames")
     ports = (net[SENDING_LEAF].ports[_ends(net, SENDING_LEAF, spine)[0]] for spine in SPINES)
     return [int(rows[str(port)][column]) for port in ports]
@@ -111,8 +113,8 @@ def _outage_ms(net: Any, scenario: Scenario, failure: str, leaf: str) -> float:
             with _failed(_ends(net, leaf, _busiest_spine(net, max(0.01, period))), failure):
                 time.sleep(patience)
                 outage = longest_outage(stream.arrivals[:], stream.sent)
-        # A silent failure that costs nothing has missed: a stall had let the stream move.
-        if outage or failure != "silent":
+        # A failure that the sender's leaf cannot see, yet costs nothing, has missed: the stream had moved.
+        if outage or (failure, leaf) == ("carrier", SENDING_LEAF):
             return outage * 1000
     raise HulaError(f"the stream left its link before it failed, {_ATTEMPTS} times: raise --flowlet-gap")
 

@@ -35,7 +35,8 @@ def write_runs(folder: Path, scenario: Scenario, runs: Sequence[Run]) -> None:
         {**_key(run), "congestion_control": scenario.congestion_control, "flows": len(run.completions),
          "unfinished": run.unfinished,
          **{f"{size}_{name}_ms": run.statistic(name, size) for size in CLASSES for name in STATISTICS},
-         "queue_drops": run.queue_drops, "cpu_share": run.cpu_share, "cpu_limited": int(bool(run.cpu_trouble()))}
+         "queue_drops": run.queue_drops, "cpu_share": run.cpu_share,
+         "cpu_limited": int(bool(run.cpu_trouble()))}
         for run in runs))
     _write(folder / "flows.csv", (
         {**_key(run), "start_ms": each.flow.start_ns / 1e6, "source": f"h{each.flow.source + 1}",
@@ -80,11 +81,12 @@ def completion_table(runs: Sequence[Run]) -> Iterator[str]:
 def recovery_table(scenario: Scenario, recoveries: Sequence[Recovery]) -> Iterator[str]:
     yield "Outage of a busy flow after its link fails, in probe periods:"
     yield _RECOVERY_ROW.format("pipeline", "failure", "beside", "median", "worst", "target")
+    period_ms = scenario.probe_period_us / 1000
     for case in dict.fromkeys(recovery[:3] for recovery in recoveries):
         pipeline, failure, leaf = case
-        periods = [each.outage_ms * 1000 / scenario.probe_period_us for each in recoveries if each[:3] == case]
+        periods = [each.outage_ms / period_ms for each in recoveries if each[:3] == case]
         figures = ("never" if math.isinf(value) else f"{value:.1f}"
                    for value in (statistics.median(periods), max(periods)))
         verdict = f"at most {_RECOVERY_PERIODS}: {'met' if max(periods) <= _RECOVERY_PERIODS else 'MISSED'}"
-        yield _RECOVERY_ROW.format(pipeline, failure, "sender" if leaf == SENDING_LEAF else "receiver", *figures,
-                                   verdict if pipeline == _JUDGED else "").rstrip()
+        yield _RECOVERY_ROW.format(pipeline, failure, "sender" if leaf == SENDING_LEAF else "receiver",
+                                   *figures, verdict if pipeline == _JUDGED else "").rstrip()

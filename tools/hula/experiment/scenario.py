@@ -58,8 +58,9 @@ class Scenario:
         payload_bytes = self.capacity_mbps(fabric) * 1e6 / 8 * load / 100 * self.seconds / _WIRE_OVERHEAD
         count = round(payload_bytes / self.sizes.mean)
         if not 1 <= count <= _MOST_FLOWS:
-            raise HulaError(f"a run at {load}% load would have {count:,} flows of {self.sizes.mean:,.0f} bytes "
-                            f"on average, and needs 1 to {_MOST_FLOWS:,}: change --seconds, --rate or --sizes")
+            raise HulaError(f"a run at {load}% load would have {count:,} flows of {self.sizes.mean:,.0f} "
+                            f"bytes on average, and needs 1 to {_MOST_FLOWS:,}: "
+                            "change --seconds, --rate or --sizes")
         return count
 
     def flows(self, fabric: str, load: int, repeat: int) -> list[Flow]:

@@ -71,9 +71,10 @@ def read_sizes(path: Path) -> Sizes:
     except OSError as error:
         raise HulaError(f"cannot read {path}: {error.strerror}") from None
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
     points = [(0.0, 0.0)]
     last_line = 0
-    for number, line in enumerate(data.decode("utf-16" if is_wide else "utf-8-sig", "replace").splitlines(), 1):
+    for number, line in enumerate(text.splitlines(), 1):
         fields = _fields(line.partition("#")[0].strip())
         is_heading = not last_line and not any(re.match(r"\W*\d", field) for field in fields[:2])
         if not fields or is_heading:
