@@ -7,26 +7,15 @@ import pytest
 from hula import frames
 from hula.client import Client, CommandError
 from hula.errors import HulaError
+from hula.fabric.plan import wiring_of
 from hula.manifest import find_manifest, load_manifest
 from hula.probes import plan_probes
 from networks import hula_net, write_manifest
 
 
-def wiring_of(manifest):
-    wiring = {switch: [] for switch in manifest.switches}
-    for link in manifest.links:
-        ends = [(link.node1, link.port1), (link.node2, link.port2)]
-        for (node, port), (peer, peer_port) in (ends, ends[::-1]):
-            if node in wiring:
-                wiring[node].append({"number": port, "interface": f"{node}-eth{port}", "peer": peer,
-                                     "peer_port": peer_port,
-                                     "host_ip": f"10.0.{node[1:]}.{peer[1:]}" if peer[0] == "h" else None})
-    return wiring
-
-
 def test_host_links_come_first_in_name_order():
     manifest = load_manifest(write_manifest([["s1", "s3"], ["s1", "h2"], ["s2", "s1"], ["h10", "s1"]]))
-    assert [(port["number"], port["peer"]) for port in wiring_of(manifest)["s1"]] == [
+    assert [(port["number"], port["peer"]) for port in wiring_of(manifest.links)["s1"]] == [
         (1, "h10"), (2, "h2"), (3, "s3"), (4, "s2")]
 
 
@@ -44,7 +33,8 @@ def test_delays_and_rates(extra, delay_us, bits):
     ([["s1", "s1"]], {}, "both ends"),
     ([["h1", "h2"]], {}, "only to a switch"),
     ([["h1", "leaf; reboot"]], {}, "neither a host"),
-    ([["h254", "s1"]], {}, "1 to 253"),
+    ([["h0", "s1"]], {}, "N is at least 1"),
+    ([["h1", "s1"], ["h254", "s1"]], {}, "h1 and h254 would both be 10.0.1.1"),
     ([["h1", "s1"], ["s1", "h1"]], {}, "more than once"),
     ([["h1", "s1", "soon"]], {}, "not a delay"),
     ([["h1", "s1", 0, -1]], {}, "not a rate"),
@@ -65,7 +55,7 @@ def test_hula_net_refuses_bad_input_in_one_line():
 
 
 def test_the_tutorials_routes():
-    probes = plan_probes(wiring_of(load_manifest(find_manifest("hula"))))
+    probes = plan_probes(wiring_of(load_manifest(find_manifest("hula")).links))
     assert ["".join(map(str, probe.route)) for probe in probes] == (
         "2211 3211 2311 3311 2121 3121 2321 3321 2131 3131 2231 3231".split())
     assert probes[2][:3] == ("s1-eth1", "10.0.1.0", "10.0.3.0")
@@ -73,7 +63,8 @@ def test_the_tutorials_routes():
 
 def test_a_longer_route_returns_by_the_same_switches():
     links = [["h1", "s1"], ["h2", "s2"], ["s5", "s9"], ["s4", "s5"], ["s5", "s2"], ["s1", "s4"]]
-    assert plan_probes(wiring_of(load_manifest(write_manifest(links))))[0].route == [2, 1, 3, 2, 2, 1]
+    wiring = wiring_of(load_manifest(write_manifest(links)).links)
+    assert plan_probes(wiring)[0].route == [2, 1, 3, 2, 2, 1]
 
 
 def test_a_probe_on_the_wire():

@@ -96,7 +96,7 @@ def _parse(path: Path, document: object) -> Manifest:
     host_settings = _node_settings(path, target, "hosts", {"latency", "ip"})
     switch_settings = _node_settings(path, target, "switches", {"entries"})
     links = number_ports([_parse_link(link, host_settings)
-                           for link in _expect(target.get("links"), list, '"links"')])
+                          for link in _expect(target.get("links"), list, '"links"')])
     if not links:
         raise HulaError('"links" is empty')
     names = {name for link in links for name in (link.node1, link.node2)}

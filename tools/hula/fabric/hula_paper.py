@@ -36,7 +36,7 @@ def _replication(fabric: Fabric, switch: str) -> Iterator[str]:
         yield from _group(1, up)
         yield f"table_add neighbours originate {GENERATOR_PORT} => 1"
     else:
-        yield from ["", "# A probe from below goes to every neighbour, by group 1. The sender's copy is dropped."]
+        yield from ["", "# A probe from below goes to every neighbour but its sender, by group 1."]
         yield from _group(1, down + up)
         yield from (f"table_add neighbours below {port['number']} => 1" for port in down)
     if up and down:
@@ -55,5 +55,5 @@ def _probing(fabric: Fabric, switch: str, period_us: int) -> Iterator[str]:
     yield from ["", "# This must be the period of the ToRs' generators, on every switch.",
                 f"setting_set probe_period {format_time(period_us)}"]
     if switch in fabric.tors:
-        yield from ["", "# The probe: MAC addresses, type, this ToR's id with a utilisation of 0, and padding.",
+        yield from ["", "# The probe: MAC addresses, type, this ToR's id with utilisation 0, padding.",
                     generator_command(period_us, frames.paper_probe(node_number(switch)))]

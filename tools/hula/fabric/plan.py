@@ -29,19 +29,21 @@ class Fabric:
         return [port for port in self.wiring[switch] if port["host_ip"]]
 
     def ports_up(self, switch: str) -> list[Port]:
-        return [port for port in self._switch_ports(switch) if node_number(port["peer"]) > node_number(switch)]
+        return [port for port in self._trunks(switch) if node_number(port["peer"]) > node_number(switch)]
 
     def ports_down(self, switch: str) -> list[Port]:
-        return [port for port in self._switch_ports(switch) if node_number(port["peer"]) < node_number(switch)]
+        return [port for port in self._trunks(switch) if node_number(port["peer"]) < node_number(switch)]
 
-    def _switch_ports(self, switch: str) -> list[Port]:
+    def _trunks(self, switch: str) -> list[Port]:
+        """The ports that lead to other switches."""
         return [port for port in self.wiring[switch] if not port["host_ip"]]
 
     def _host_links(self) -> list[tuple[str, str, int, int]]:
         options = self.options
         each = options.hosts_per_tor or self.shape.hosts_per_tor
         rate = parse_rate(options.rate_mbps if options.host_rate_mbps is None else options.host_rate_mbps)
-        return [(f"h{index + 1}", self.tors[index // each], 0, rate) for index in range(each * len(self.tors))]
+        return [(f"h{index + 1}", self.tors[index // each], 0, rate)
+                for index in range(each * len(self.tors))]
 
     def _switch_links(self) -> list[tuple[str, str, int, int]]:
         rates = dict.fromkeys(self.shape.links, self.options.rate_mbps)

@@ -1,5 +1,6 @@
 """What both HULAs need: a probe period that suits the fabric, a flowlet gap, and generators."""
 
+from hula.errors import warn
 from hula.fabric.plan import Fabric
 from hula.units import format_time
 
@@ -9,7 +10,8 @@ _DEFAULT_FLOWLET_GAP_US = 5_000
 # The longest still gives every switch its routes within two seconds of the start.
 _PERIODS_US = [milliseconds * 1000 for milliseconds in (10, 20, 50, 100, 200, 500, 1000)]
 # Each probe wakes a switch, so CPU time goes by the frames on all links together.
-_FRAMES_A_SECOND = 10_000
+_FRAMES_A_SECOND = 5_000
+_HEAVY_FRAMES_A_SECOND = 20_000
 _SHARE_OF_A_LINK = 0.02
 
 
@@ -22,6 +24,9 @@ def probe_period_us(fabric: Fabric, frames_a_round: int) -> int:
     if any(rates):
         bits_a_link = 8 * _SHORTEST_FRAME * frames_a_round / len(rates)
         seconds = max(seconds, bits_a_link / (_SHARE_OF_A_LINK * min(filter(None, rates))))
+    if frames_a_round * 1e6 / _PERIODS_US[-1] > _HEAVY_FRAMES_A_SECOND:
+        warn(f"a round of probes is about {frames_a_round:,} frames, which may keep the CPU busy; "
+             "a longer --probe-period costs less, but routes take longer to appear")
     return next((period for period in _PERIODS_US if period >= seconds * 1e6), _PERIODS_US[-1])
 
 

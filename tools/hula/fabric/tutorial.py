@@ -40,7 +40,7 @@ def _check_path_count(fabric: Fabric) -> None:
                                  for port in ports_towards(fabric.wiring, switch, distances))
         total = sum(paths[other] for other in fabric.tors if other != tor)
         if total > _MAX_GENERATORS:
-            raise HulaError(f"{fabric.shape.name} is too large for the hula pipeline, which probes every path: "
+            raise HulaError(f"{fabric.shape.name} is too large for hula, which probes every path: "
                             f"{tor} has {total} paths, and a switch has {_MAX_GENERATORS} generators")
 
 
@@ -67,7 +67,8 @@ def _best_paths(fabric: Fabric, tor: str, period_us: int) -> Iterator[str]:
                    f"=> {index}")
             yield f"register_write srcindex_qdepth_reg {index} {_DEEPEST_QUEUE}"
     yield from ["", "# The best path's probe returns once a round, in case a return was lost.",
-                "setting_set quiet_best_path on", f"setting_set return_interval {format_time(period_us // 2)}",
+                "setting_set quiet_best_path on",
+                f"setting_set return_interval {format_time(period_us // 2)}",
                 "", f"# A best path that misses {_TIMEOUT_PERIODS} rounds is replaced.",
                 f"setting_set path_timeout {format_time(_TIMEOUT_PERIODS * period_us)}"]
 
