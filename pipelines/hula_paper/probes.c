@@ -21,10 +21,13 @@ static bool learn(struct hula_packet *packet, const struct headers *hdr, bool is
     if (turns && !is_from_below && !has_failed(packet, best_hop, hdr->tor))
         return false;
     paper_note_heard(packet, hdr->tor, turns);
+    /* What went on from above has not reached the switches above, so it must not hold this back. */
+    if (turns && is_from_below)
+        hula_register_write(packet, SENT_TIME, hdr->tor, 0);
 
     uint8_t own_util = utilisation_towards_sender(packet);
     uint8_t util = hdr->util > own_util ? hdr->util : own_util;
-    if (packet->ingress_port == best_hop || util < hula_register_read(packet, PATH_UTIL, hdr->tor) ||
+    if (turns || packet->ingress_port == best_hop || util < hula_register_read(packet, PATH_UTIL, hdr->tor) ||
         has_failed(packet, best_hop, hdr->tor)) {
         hula_register_write(packet, BEST_HOP, hdr->tor, packet->ingress_port);
         hula_register_write(packet, PATH_UTIL, hdr->tor, util);

@@ -23,7 +23,7 @@ static const struct hula_action actions[] = {
     [ACTION_SKIP] = {.name = "skip"},
 };
 static const unsigned both[] = {ACTION_SEND, ACTION_SKIP};
-static const struct hula_profile profiles[] = {{"links", 16, second_byte}, {"plain", 16, NULL}};
+static const struct hula_profile profiles[] = {{"links", 16, .hash = second_byte}, {"plain", .size = 16}};
 static const uint64_t one[] = {1};
 static const uint64_t all[] = {0xff};
 
