@@ -18,6 +18,12 @@ static void generate(struct hula_switch *sw, struct timer *timer) {
     ingress_inject(generator->device, generator->port, generator->frame, generator->length);
 }
 
+static void set_deadline(void *unused, void *object, uint64_t deadline) {
+    (void)unused;
+    struct generator *generator = object;
+    timer_set(generator->device->owner, &generator->timer, deadline);
+}
+
 /* Generators start at different points of their periods, by the golden ratio, so that a switch's probes do
  * not queue behind each other. The first starts at once. */
 static void start(void *unused, void *object, uint64_t period) {
@@ -36,13 +42,24 @@ static void stop(void *unused, void *object, uint64_t number) {
     timer_cancel(generator->device->owner, &generator->timer);
 }
 
+/* Undoing goes backwards: the period comes back, and then the phase. */
+static void resume_on_undo(struct generator *generator, struct journal *journal) {
+    journal_on_undo(journal, set_deadline, NULL, generator, generator->timer.deadline);
+    journal_on_undo(journal, start, NULL, generator, generator->period);
+}
+
 struct generator *generator_add(struct device *device, uint32_t port, uint64_t period, const uint8_t *frame,
                                 size_t length, uint64_t handle, struct journal *journal,
                                 struct error *error) {
     if (handle == HANDLE_ANY)
         handle = handles_free_index(&device->generators);
-    if (handle >= GENERATOR_MAX_COUNT || handles_get(&device->generators, (uint32_t)handle)) {
-        error_record(error, NULL, "no handle is free: there is room for %d generators", GENERATOR_MAX_COUNT);
+    if (handle >= GENERATOR_MAX_COUNT) {
+        error_record(error, NULL, "there is room for %d generators, with handles from 0",
+                     GENERATOR_MAX_COUNT);
+        return NULL;
+    }
+    if (handles_get(&device->generators, (uint32_t)handle)) {
+        error_record(error, NULL, "generator %u already exists", (unsigned)handle);
         return NULL;
     }
     struct generator *generator =
@@ -56,12 +73,12 @@ struct generator *generator_add(struct device *device, uint32_t port, uint64_t p
 }
 
 void generator_set_period(struct generator *generator, uint64_t period, struct journal *journal) {
-    journal_on_undo(journal, start, NULL, generator, generator->period);
+    resume_on_undo(generator, journal);
     start(NULL, generator, period);
 }
 
 void generator_delete(struct generator *generator, struct journal *journal) {
-    journal_on_undo(journal, start, NULL, generator, generator->period);
+    resume_on_undo(generator, journal);
     stop(NULL, generator, 0);
     handles_free(&generator->device->generators, generator->handle, journal);
 }

@@ -15,7 +15,7 @@ static uint64_t hash_port(struct hula_packet *packet, const struct hula_profile 
 
 static const struct hula_action actions[] = {
     {.name = "send", HULA_LIST(params, struct hula_field, {"port", 9}, {"to", 128})}, {.name = "discard"}};
-static const struct hula_profile profiles[] = {{"uplinks", 16, hash_port}};
+static const struct hula_profile profiles[] = {{"uplinks", 16, .hash = hash_port}};
 static const struct hula_counter counters[] = {{"hits", 0}, {"totals", 4}};
 static const struct hula_meter meters[] = {{"limit", 0, true}, {"policer", 4, false}};
 
@@ -52,6 +52,10 @@ static const struct {
     {"mirroring_add 5 2\nmirroring_add_mc 6 9\n", "mirroring_get 5\nmirroring_get 6\n"},
     {"set_queue_depth 10\nset_queue_rate 7 2 1\nset_port_bitrate 1.5M 3\nset_port_delay 2.5ms\n",
      "show_queues\n"},
+    {"generator_add 1 1s ffffffffffff 000000000001 0800\ngenerator_add 511 1.5ms ffffffffffff 000000000002 "
+     "2346 01\n"
+     "generator_add 2 1s ffffffffffff 000000000003 0800\ngenerator_delete 0\ngenerator_set_period 250us 2\n",
+     "generator_dump\ngenerator_add 3 1s ffffffffffff 000000000004 0800\n"},
     {"setting_set gap 1.5ms\n", "show_settings\n"},
     {"register_write seen 1 7\nregister_reset seen\nregister_write seen 3 -1\n", "register_read seen\n"},
     {"table_add routes send 10.0.0.0/8 => 1 ::1\ntable_add routes discard 10.1.0.0/16 =>\n"
