@@ -18,15 +18,20 @@ uint64_t paper_failure_timeout(const struct hula_packet *packet) {
 void paper_note_heard(struct hula_packet *packet, uint32_t tor, bool forgets_others) {
     uint64_t epoch = packet->ingress_time / (paper_failure_timeout(packet) / LIVENESS_EPOCHS + 1);
     uint64_t heard = port_bit(packet->ingress_port);
-    if (epoch == hula_register_read(packet, HEARD_EPOCH, tor) && !forgets_others) {
+    uint64_t steps = epoch - hula_register_read(packet, HEARD_EPOCH, tor);
+    if (!steps && !forgets_others) {
         hula_register_write(packet, HEARD_PORTS, tor, hula_register_read(packet, HEARD_PORTS, tor) | heard);
         return;
     }
-    /* One step, however many epochs have passed: silence on every port says nothing against any one. */
+    /* Silence on every port says nothing against any one, so those heard last get this epoch to speak. */
+    if (steps >= LIVENESS_EPOCHS)
+        steps = LIVENESS_EPOCHS - 1;
     hula_register_write(packet, HEARD_EPOCH, tor, epoch);
     for (unsigned age = LIVENESS_EPOCHS - 1; age > 0; age--)
         hula_register_write(packet, HEARD_PORTS + age, tor,
-                            forgets_others ? 0 : hula_register_read(packet, HEARD_PORTS + age - 1, tor));
+                            forgets_others || age < steps
+                                ? 0
+                                : hula_register_read(packet, HEARD_PORTS + age - (unsigned)steps, tor));
     hula_register_write(packet, HEARD_PORTS, tor, heard);
 }
 

@@ -155,6 +155,18 @@ TEST(silence_on_every_port_leaves_the_routes_alone) {
     assert_int_equal(best_hop(), 3);
 }
 
+TEST(after_silence_on_every_port_a_busy_flows_hop_has_one_round_to_speak) {
+    rig_command(&rig, "setting_set flowlet_gap 0");
+    probe(3, 0);
+    assert_int_equal(hop_of(1), 3);
+    pass(10 * PERIOD + PERIOD / 2);
+    probe(4, 0);
+    assert_int_equal(hop_of(1), 3);
+    pass(PERIOD);
+    probe(4, 0);
+    assert_int_equal(hop_of(1), 4);
+}
+
 TEST(a_lost_carrier_is_left_at_the_next_probe) {
     probe(3, 0);
     assert_int_equal(hop_of(1), 3);
@@ -210,6 +222,7 @@ int main(void) {
         PAPER_TEST(a_flow_moves_only_after_a_gap),
         PAPER_TEST(a_busy_flow_leaves_a_silent_hop_whether_or_not_it_is_the_best),
         PAPER_TEST(silence_on_every_port_leaves_the_routes_alone),
+        PAPER_TEST(after_silence_on_every_port_a_busy_flows_hop_has_one_round_to_speak),
         PAPER_TEST(a_lost_carrier_is_left_at_the_next_probe),
         PAPER_TEST(a_way_down_beats_a_way_up_and_data_never_climbs_again),
         PAPER_TEST(a_way_down_is_announced_upwards_at_once),
