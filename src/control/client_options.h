@@ -18,7 +18,7 @@ struct client_options {
 enum flags_outcome client_options_parse(struct client_options *options, int argc, char *const *argv,
                                         struct error *error);
 
-/* Returns the connected socket, or -1. */
+/* Returns the connected socket, or -1. hula_events finds its switch this way too. */
 int client_options_connect(const struct client_options *options, struct error *error);
 
 #endif

@@ -8,8 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/socket_file.h"
 #include "base/util.h"
-#include "control/sockets.h"
 #include "control/values.h"
 
 #define SOCKET_SUFFIX ".sock"
@@ -73,7 +73,7 @@ void run_dir_list_switches(struct text *names) {
     glob(pattern, 0, NULL, &found);
     for (size_t i = 0, listed = 0; i < found.gl_pathc; i++) {
         const char *file = strrchr(found.gl_pathv[i], '/') + 1;
-        if (socket_is_live(found.gl_pathv[i]))
+        if (socket_file_is_live(found.gl_pathv[i]))
             text_printf(names, "%s%.*s", listed++ ? ", " : "", (int)(strlen(file) - strlen(SOCKET_SUFFIX)),
                         file);
     }

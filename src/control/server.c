@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/socket_file.h"
 #include "control/connection.h"
 #include "control/protocol.h"
 #include "control/run_dir.h"
@@ -32,7 +33,7 @@ struct server {
 };
 
 struct server *server_create(const char *path, uint16_t tcp_port, struct error *error) {
-    if (!run_dir_prepare_for(path, error) || !socket_clear_path(path, error))
+    if (!run_dir_prepare_for(path, error) || !socket_file_clear(path, "--device-id or --control", error))
         return NULL;
     int tcp = tcp_port ? socket_bind_loopback(tcp_port, error) : -1;
     if (tcp_port && tcp < 0)

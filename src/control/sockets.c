@@ -26,8 +26,9 @@ static bool set_up(int fd, sa_family_t family, enum role role) {
            (role == ROLE_CLIENT || turn_on(fd, SOL_SOCKET, SO_REUSEADDR));
 }
 
-static int open_socket(const struct sockaddr *address, socklen_t size, int type, enum role role) {
-    int fd = socket(address->sa_family, type | SOCK_CLOEXEC | (role == ROLE_SERVER ? SOCK_NONBLOCK : 0), 0);
+static int open_socket(const struct sockaddr *address, socklen_t size, enum role role) {
+    int fd =
+        socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC | (role == ROLE_SERVER ? SOCK_NONBLOCK : 0), 0);
     if (fd < 0)
         return -1;
     if (set_up(fd, address->sa_family, role) &&
@@ -39,7 +40,7 @@ static int open_socket(const struct sockaddr *address, socklen_t size, int type,
     return -1;
 }
 
-static int open_path(const char *path, int type, enum role role) {
+static int open_path(const char *path, enum role role) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     size_t length = strlen(path);
     if (!length || length > LONGEST_PATH) {
@@ -47,7 +48,7 @@ static int open_path(const char *path, int type, enum role role) {
         return -1;
     }
     memcpy(address.sun_path, path, length + 1);
-    return open_socket((struct sockaddr *)&address, sizeof address, type, role);
+    return open_socket((struct sockaddr *)&address, sizeof address, role);
 }
 
 static const char *verb_of(enum role role) {
@@ -55,7 +56,7 @@ static const char *verb_of(enum role role) {
 }
 
 static int open_stream_at_path(const char *path, enum role role, struct error *error) {
-    int fd = open_path(path, SOCK_STREAM, role);
+    int fd = open_path(path, role);
     if (fd < 0 && errno == ENAMETOOLONG)
         error_record(error, NULL, "cannot %s %s: a socket's path has at most %d bytes", verb_of(role), path,
                      LONGEST_PATH);
@@ -67,39 +68,10 @@ static int open_stream_at_path(const char *path, enum role role, struct error *e
 static int open_loopback(uint16_t port, enum role role, struct error *error) {
     struct sockaddr_in address = {
         .sin_family = AF_INET, .sin_port = htons(port), .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
-    int fd = open_socket((struct sockaddr *)&address, sizeof address, SOCK_STREAM, role);
+    int fd = open_socket((struct sockaddr *)&address, sizeof address, role);
     if (fd < 0)
         error_record(error, NULL, "cannot %s 127.0.0.1:%u: %s", verb_of(role), port, strerror(errno));
     return fd;
-}
-
-/* Yields 0 if a process holds the socket, and else the errno. A stream socket answers a datagram socket with
- * EPROTOTYPE, even before it listens, and without a connection to accept. */
-static int probe(const char *path) {
-    int fd = open_path(path, SOCK_DGRAM, ROLE_CLIENT);
-    if (fd < 0)
-        return errno == EPROTOTYPE ? 0 : errno;
-    close(fd);
-    return 0;
-}
-
-bool socket_is_live(const char *path) {
-    return probe(path) == 0;
-}
-
-bool socket_clear_path(const char *path, struct error *error) {
-    struct stat status;
-    if (lstat(path, &status) != 0)
-        return true;
-    if (!S_ISSOCK(status.st_mode))
-        return error_set(error, "cannot listen on %s: it exists and is not a socket", path);
-    int cause = probe(path);
-    if (!cause)
-        return error_set(error, "%s is in use by a running process; choose another --device-id or --control",
-                         path);
-    if (cause == ECONNREFUSED && unlink(path) == 0)
-        return true;
-    return error_set(error, "cannot replace the socket %s: %s", path, strerror(errno));
 }
 
 int socket_bind_path(const char *path, struct error *error) {

@@ -8,12 +8,6 @@
 
 #include "base/error.h"
 
-/* Whether a process holds the socket at `path`. It does not notice the question. */
-bool socket_is_live(const char *path);
-
-/* Removes a socket that a dead process left at `path`. Fails if anything else is there. */
-bool socket_clear_path(const char *path, struct error *error);
-
 /* Non-blocking, and not listening yet. Only its owner can connect to the one on a path. */
 int socket_bind_path(const char *path, struct error *error);
 int socket_bind_loopback(uint16_t port, struct error *error);

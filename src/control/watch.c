@@ -8,9 +8,8 @@
 #include <unistd.h>
 
 #include "base/util.h"
+#include "control/client_options.h"
 #include "control/protocol.h"
-#include "control/run_dir.h"
-#include "control/sockets.h"
 #include "control/watch_filter.h"
 #include "control/watch_records.h"
 #include "observe/subscription.h"
@@ -32,22 +31,10 @@ struct watch {
 };
 
 static int connect_to_switch(const struct watch_options *options, struct error *error) {
-    if (options->tcp_port)
-        return socket_connect_loopback((uint16_t)options->tcp_port, error);
-    if (options->control_path)
-        return socket_connect_path(options->control_path, error);
-    const char *name = options->switch_name ? options->switch_name : "0";
-    char *path = run_dir_switch_socket(name);
-    int fd = socket_connect_path(path, error);
-    if (fd < 0) {
-        struct text running = {0};
-        run_dir_list_switches(&running);
-        error_add_context(error, "no switch '%s' answers (running: %s)", name,
-                          running.length ? running.data : "none");
-        text_destroy(&running);
-    }
-    free(path);
-    return fd;
+    return client_options_connect(&(struct client_options){.switch_name = options->switch_name,
+                                                           .control_path = options->control_path,
+                                                           .tcp_port = options->tcp_port},
+                                  error);
 }
 
 static bool ask(int fd, const char *command, struct text *reply, struct error *error) {

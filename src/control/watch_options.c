@@ -99,7 +99,7 @@ static const struct program program = {
     .name = "hula_events",
     .usage = "[SWITCH | --control PATH | --thrift-port PORT] [options]\n"
              "Prints a running hula_switch's events and notifications, one to a line, until it stops.\n"
-             "SWITCH is a name, such as s1, or a device id. The default is device 0.\n"
+             "SWITCH is a name, such as s1, or a device id. The default is device 0, or else port 9090.\n"
              "A filter takes a list with commas. A line must pass every filter that is given.",
     HULA_ARRAY(flags, flags),
     .set_operand = set_switch,

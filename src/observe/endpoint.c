@@ -10,6 +10,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "base/socket_file.h"
 #include "base/util.h"
 
 union place {
@@ -54,24 +55,6 @@ static socklen_t size_of(const union place *place) {
     return place->any.sa_family == AF_UNIX ? sizeof place->path : sizeof place->host;
 }
 
-static bool clear_stale_socket(const union place *place, struct error *error) {
-    const char *path = place->path.sun_path;
-    struct stat status;
-    if (lstat(path, &status) != 0)
-        return true;
-    if (!S_ISSOCK(status.st_mode))
-        return error_set(error, "cannot publish on ipc://%s: it exists and is not a socket", path);
-    /* A datagram is refused only by a dead socket, and gives a live one no connection to accept. */
-    int probe = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    int cause = connect(probe, &place->any, size_of(place)) == 0 ? EPROTOTYPE : errno;
-    close(probe);
-    if (cause == EPROTOTYPE)
-        return error_set(error, "cannot publish on ipc://%s: it is in use by a running process", path);
-    return (cause == ECONNREFUSED && unlink(path) == 0) ||
-           error_set(error, "cannot replace the socket %s: %s", path,
-                     strerror(cause == ECONNREFUSED ? errno : cause));
-}
-
 static bool prepare_listener(int fd, const union place *place) {
     const int on = 1;
     if (place->any.sa_family == AF_UNIX)
@@ -89,7 +72,8 @@ static int give_up(int fd, const char *verb, const char *address, struct error *
 
 int endpoint_listen(const char *address, struct error *error) {
     union place place;
-    if (!parse(address, &place, error) || (endpoint_path(address) && !clear_stale_socket(&place, error)))
+    const char *path = endpoint_path(address);
+    if (!parse(address, &place, error) || (path && !socket_file_clear(path, "address", error)))
         return -1;
     int fd = socket(place.any.sa_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     if (fd < 0 || !prepare_listener(fd, &place) || bind(fd, &place.any, size_of(&place)) != 0 ||

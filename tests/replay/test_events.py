@@ -138,6 +138,13 @@ def test_hula_events_says_what_is_wrong(switch, options, cause):
     assert result.returncode == 1 and cause in result.stderr
 
 
+def test_hula_events_looks_for_a_switch_as_hula_cli_does(tmp_path, monkeypatch):
+    monkeypatch.setenv("HULA_RUN_DIR", str(tmp_path))
+    for program in "hula_events", "hula_cli":
+        result = run_program(program, "s9")
+        assert result.returncode and "no switch 's9' is running" in result.stderr
+
+
 def test_hula_events_prints_notifications(start, watch):
     switch = start("l2_switch")
     watcher = watch(switch, "--type", "digest,idle_timeout,port_status", output="notifications")
