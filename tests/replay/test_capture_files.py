@@ -49,6 +49,14 @@ def test_shaping_is_exact_and_an_hour_takes_no_time(folder):
         later + turn * MS for later in (0, hour) for turn in (5, 15, 25, 35)]
 
 
+@pytest.mark.parametrize("options, count", [([], 11), (["--replay-for", "1"], 1001)])
+def test_a_generator_runs_until_the_last_frame_or_for_as_long_as_asked(folder, options, count):
+    (folder / "commands.txt").write_text(ROUTE + f"generator_add 0 1ms {udp().hex()}\n")
+    write_pcap("a_in.pcap", [(START, bytes(60)), (START + 10 * MS, bytes(60))])
+    assert replay(*options).returncode == 0
+    assert read_pcap("b_out.pcap") == [(START + turn * MS, aged(udp())) for turn in range(count)]
+
+
 def test_files_are_merged_by_time_and_then_by_port():
     one, two, three, four = numbered(4)
     write_pcap("a_in.pcap", [(START + MS, two), (START, three)])
