@@ -1,6 +1,8 @@
 """A Mininet link whose rate and delay come from the switches' own shapers."""
 
-from typing import Any
+import subprocess
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from mininet.link import Intf, Link
 
@@ -10,6 +12,12 @@ from hula.units import parse_delay, parse_rate
 
 _FRAME_BYTES = 1514
 _HOST_QUEUE_FRAMES = 64
+
+
+class End(NamedTuple):
+    node: Any
+    name: str
+    mac: str | None
 
 
 class _QuickIntf(Intf):
@@ -58,14 +66,34 @@ class HulaLink(Link):
     @classmethod
     def makeIntfPair(cls, name1: str, name2: str, mac1: str | None = None, mac2: str | None = None,
                      node1: Any = None, node2: Any = None, **_: Any) -> None:
-        """Create the pair inside the run's device group, so that it is never there unmarked."""
-        run = (node1 if isinstance(node1, RunNode) else node2).run
-        end1, end2 = (f"name {name} group {run.id}" + (f" address {mac}" if mac else "")
-                      for name, mac in ((name1, mac1), (name2, mac2)))
-        if output := node1.cmd(f"ip link add {end1} type veth peer {end2} netns {node2.pid}").strip():
-            if "File exists" in output:
-                output = "one of these names is taken, perhaps by another Mininet network"
-            raise HulaError(f"cannot create the interfaces {name1} and {name2}: {output}")
+        create_pairs([(End(node1, name1, mac1), End(node2, name2, mac2))])
+
+
+class PremadeLink(HulaLink):
+    """A link whose interfaces create_pairs has made already."""
+
+    @classmethod
+    def makeIntfPair(cls, *_: Any, **__: Any) -> None:
+        pass
+
+
+def create_pairs(pairs: Sequence[tuple[End, End]]) -> None:
+    """Create veth pairs inside the run's device group, so that none is ever there unmarked."""
+    run = next(end.node.run for end in pairs[0] if isinstance(end.node, RunNode))
+
+    def describe(end: End) -> str:
+        address = f" address {end.mac}" if end.mac else ""
+        return f"name {end.name} group {run.id} netns {end.node.pid}{address}"
+
+    script = "".join(f"link add {describe(one)} type veth peer {describe(other)}\n" for one, other in pairs)
+    done = subprocess.run(["ip", "-batch", "-"], input=script, text=True, capture_output=True,
+                          env=run.environment(), check=False)
+    if done.returncode != 0:
+        reason, _, line = done.stderr.partition("Command failed -:")
+        one, other = pairs[int(line or 1) - 1]
+        if "File exists" in reason:
+            reason = "one of these names is taken, perhaps by another Mininet network"
+        raise HulaError(f"cannot create the interfaces {one.name} and {other.name}: {reason.strip()}")
 
 
 def _shapes(node: Any) -> bool:

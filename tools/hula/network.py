@@ -15,7 +15,7 @@ from hula import paths, signals
 from hula.addresses import Attachment
 from hula.errors import HulaError, warn
 from hula.host import HulaHost
-from hula.link import HulaLink
+from hula.link import End, HulaLink, PremadeLink, create_pairs
 from hula.manifest import LinkPlan, Manifest, node_number
 from hula.run import Run
 from hula.switch import HulaSwitch
@@ -48,6 +48,25 @@ class ManifestTopo(Topo):
             mac = {"addr1": attachments[link].mac} if link in attachments else {}
             self.addLink(link.node1, link.node2, link.port1, link.port2, cls=HulaLink,
                          delay=f"{link.delay_us}us", bw=link.bits_per_second / 1e6, **mac)
+
+
+class _QuickMininet(Mininet):
+    """Creates all of a ManifestTopo's links with one process, as one for each slows a large start."""
+
+    def buildFromTopo(self, topo: Any) -> None:
+        for name in topo.hosts():
+            self.addHost(name, **topo.nodeInfo(name))
+        for name in topo.switches():
+            self.addSwitch(name, batch=True, **topo.nodeInfo(name))
+        links = [{"addr1": self.randMac(), "addr2": self.randMac(), **params, "cls": PremadeLink}
+                 for _, _, params in topo.links(sort=True, withInfo=True)]
+        create_pairs([(self._end(link, 1), self._end(link, 2)) for link in links])
+        for link in links:
+            self.addLink(**link)
+
+    def _end(self, link: dict[str, Any], side: int) -> End:
+        node, port, mac = (link[f"{key}{side}"] for key in ("node", "port", "addr"))
+        return End(self[node], f"{node}-eth{port}", mac)
 
 
 def _attach(manifest: Manifest, link: LinkPlan) -> Attachment:
@@ -86,7 +105,7 @@ def spare_the_machine() -> None:
 def running_network(manifest: Manifest, output: Path | None = None) -> Iterator[Any]:
     """A started Mininet. However the block ends, no process or interface of it remains."""
     spare_the_machine()
-    net = Mininet(topo=ManifestTopo(manifest, output), controller=None, build=False)
+    net = _QuickMininet(topo=ManifestTopo(manifest, output), controller=None, build=False)
     run = Run.acquire()
     try:
         net.start()

@@ -21,6 +21,10 @@ class RunNode(Node):
 
     def _popen(self, cmd: list[str], **params: Any) -> Any:
         params["env"] = {**self.run.environment(), **(params.get("env") or {})}
+        if cmd[0] == "mnexec" and cmd[1].startswith("-cd"):
+            # Its -c closes every possible descriptor in turn, which is most of the time that a shell takes.
+            cmd = [cmd[0], cmd[1].replace("c", ""), *cmd[2:]]
+            params["close_fds"] = True
         return super()._popen(cmd, **params)
 
     def addIntf(self, intf: Any, *args: Any, **kwargs: Any) -> None:
