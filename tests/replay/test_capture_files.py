@@ -26,7 +26,8 @@ def folder(tmp_path, monkeypatch):
 
 
 def replay(*options, **how):
-    return run_program("hula_switch", "--replay", *PORTS, "--commands", "commands.txt", *options, "hula", **how)
+    return run_program("hula_switch", "--replay", *PORTS, "--commands", "commands.txt", *options, "hula",
+                       **how)
 
 
 @pytest.mark.parametrize("order", "<>")
@@ -41,7 +42,8 @@ def test_each_format_gives_the_same_frames_at_the_same_times(write, nano, order)
 
 
 def test_shaping_is_exact_and_an_hour_takes_no_time(folder):
-    (folder / "commands.txt").write_text(ROUTE + "set_queue_rate 100 2\nset_queue_depth 3\nset_port_delay 5ms 2\n")
+    shaping = "set_queue_rate 100 2\nset_queue_depth 3\nset_port_delay 5ms 2\n"
+    (folder / "commands.txt").write_text(ROUTE + shaping)
     hour = 3600 * 10**9
     write_pcap("a_in.pcap", [(START + later, frame) for later in (0, hour) for frame in numbered(10)])
     assert replay().returncode == 0
@@ -95,7 +97,8 @@ def test_a_cut_file_is_named_after_its_whole_frames_are_forwarded():
     (b"", "a_in.pcap is not a whole pcap or pcapng file"),
     (b"table_add is no capture\n" * 3, "a_in.pcap is not a whole pcap or pcapng file"),
     (struct.pack("<IHH4I", 0xa1b2c3d4, 2, 4, 0, 0, 65535, 113), "link type LINUX_SLL"),
-    (struct.pack("<IHH8I", 0xa1b2c3d4, 2, 4, 0, 0, 20, 1, 0, 0, 20, 60) + bytes(20), "only 20 of the 60 bytes"),
+    (struct.pack("<IHH8I", 0xa1b2c3d4, 2, 4, 0, 0, 20, 1, 0, 0, 20, 60) + bytes(20),
+     "only 20 of the 60 bytes"),
 ])
 def test_a_bad_file_gets_one_clear_line(folder, content, message):
     if content is not None:

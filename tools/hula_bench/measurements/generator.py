@@ -31,8 +31,8 @@ def percent_on_time(seconds: float) -> float:
                 socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(EXPERIMENTAL_TYPE)))
         receiver.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
         receiver.settimeout(5)
-        switch.command(f"table_add dmac forward {host_mac(2)} => 2",
-                       f"generator_add 1 1ms {host_mac(2)} {host_mac(1)} {EXPERIMENTAL_TYPE:04x} {bytes(46).hex()}")
+        frame = f"{host_mac(2)} {host_mac(1)} {EXPERIMENTAL_TYPE:04x} {bytes(46).hex()}"
+        switch.command(f"table_add dmac forward {host_mac(2)} => 2", f"generator_add 1 1ms {frame}")
         times = [arrival_ns(receiver) for _ in range(2 + int(seconds * 10**9 / PERIOD_NS))]
     gaps = [later - earlier for earlier, later in zip(times, times[1:])]
     return 100 * sum(abs(gap - PERIOD_NS) <= TOLERANCE_NS for gap in gaps) / len(gaps)
