@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from hula.errors import HulaError
+from hula.experiment.model import mean_seconds
 from hula.experiment.recovery import longest_outage
 from hula.experiment.report import completion_table, recovery_table
 from hula.experiment.results import Completion, Recovery, Run
@@ -68,7 +69,7 @@ def test_a_bad_sizes_file_is_refused_by_line(data, message):
 def test_flows_offer_their_load_and_follow_the_seed(fabric, capacity):
     scenario = Scenario(rate_mbps=100, seconds=100)
     flows = scenario.flows(fabric, 70, 1)
-    assert sum(flow.size for flow in flows) * 8 * 1514 / 1448 / 100 == pytest.approx(0.7 * capacity, rel=0.01)
+    assert sum(flow.size for flow in flows) * 8 * 9014 / 8948 / 100 == pytest.approx(0.7 * capacity, rel=0.01)
     assert sum(flow.size <= 53 * 1460 for flow in flows) / len(flows) == pytest.approx(0.53, abs=0.01)
     gaps = [later.start_ns - earlier.start_ns for earlier, later in zip(flows, flows[1:])]
     assert sum(gap > 100e9 / len(flows) for gap in gaps) / len(gaps) == pytest.approx(1 / math.e, abs=0.05)
@@ -86,7 +87,13 @@ def test_flows_offer_their_load_and_follow_the_seed(fabric, capacity):
     (run_of("hula_paper", [10, 30], overrun_drops=1), "met, but short of CPU"),
 ])
 def test_a_target_is_met_only_on_good_evidence(own, ending):
-    assert list(completion_table([run_of("ecmp", [20, 80]), own]))[-1].endswith(ending)
+    assert list(completion_table(Scenario(seconds=1), [run_of("ecmp", [20, 80]), own]))[-1].endswith(ending)
+
+
+def test_the_model_shares_links_fairly():
+    # The first flow is held to 1 by its own link, which leaves the second 3 of the 4 that they share.
+    flows = [Flow(0, 0, 0, 10), Flow(10**9, 0, 0, 6)]
+    assert mean_seconds(flows, [(0, 1), (1,)], [1, 4]) == pytest.approx((10 + 2) / 2)
 
 
 def test_an_outage_is_a_loss_and_not_a_pause():
@@ -98,7 +105,7 @@ def test_an_outage_is_a_loss_and_not_a_pause():
 
 def test_every_pipeline_gets_the_same_flows(tmp_path):
     sizes_from(b"1 0\n50000 1")
-    done = experiment("--rate=20", "--seconds=0.3", "--loads=50", "--repeats=1", "--fabrics=asymmetric",
+    done = experiment("--rate=20", "--mtu=1500", "--seconds=0.3", "--loads=50", "--repeats=1", "--fabrics=asymmetric",
                       "--only=completion", "--pipelines=ecmp,hula_paper,hula", "--probe-period=20ms",
                       f"--sizes={tmp_path}/sizes", f"--output={tmp_path}/out")
     assert done.returncode == 0, done.stderr

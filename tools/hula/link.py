@@ -44,7 +44,7 @@ class HulaLink(Link):
         super().__init__(node1, node2, **{"cls1": _QuickIntf, "cls2": _QuickIntf, **params})
         for intf in (self.intf1, self.intf2):
             if self.bits_per_second and not _shapes(intf.node):
-                self._limit_with_tc(intf)
+                self.limit_with_tc(intf)
 
     def shaping_commands(self, port: int) -> list[str]:
         """What the switch at either end runs for its `port`."""
@@ -56,10 +56,11 @@ class HulaLink(Link):
             commands.append(f"set_port_delay {self.delay_us * 2 // self._shaping_ends} {port}")
         return commands
 
-    def _limit_with_tc(self, intf: Any) -> None:
-        burst = max(2 * _FRAME_BYTES, self.bits_per_second // 8 // 1000)
+    def limit_with_tc(self, intf: Any, frame_bytes: int = _FRAME_BYTES,
+                      queue_frames: int = _HOST_QUEUE_FRAMES) -> None:
+        burst = max(2 * frame_bytes, self.bits_per_second // 8 // 1000)
         output = intf.cmd(f"tc qdisc replace dev {intf} root tbf rate {self.bits_per_second}bit "
-                          f"burst {burst} limit {burst + _HOST_QUEUE_FRAMES * _FRAME_BYTES}").strip()
+                          f"burst {burst} limit {burst + queue_frames * frame_bytes}").strip()
         if output:
             raise HulaError(f"tc cannot limit the rate of {intf}: {output}")
 

@@ -14,8 +14,8 @@ from hula.units import parse_delay
 _Value = TypeVar("_Value")
 _Number = TypeVar("_Number", int, float)
 PARTS = ("completion", "recovery")
-_FULL = {"loads": [30, 50, 70, 90], "repeats": 3, "seconds": Scenario.seconds}
-_QUICK = {"loads": [50, 80], "repeats": 2, "seconds": 4}
+_FULL = {"loads": [50, 70, 90], "repeats": 3, "seconds": Scenario.seconds}
+_QUICK = {"loads": [50, 90], "repeats": 2, "seconds": 2}
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Compare HULA with ECMP: the completion times of TCP flows across two leaves and two "
         "spines, and the recovery from a failed link. Lists are separated by commas.")
     add = parser.add_argument
-    add("--quick", action="store_true", help="about two minutes: --loads 50,80 --repeats 2 --seconds 4")
+    add("--quick", action="store_true", help="about two minutes: --loads 50,90 --repeats 2 --seconds 2")
     add("--dry-run", action="store_true", help="check the options and describe the runs, without root")
     add("--output", metavar="DIR", type=Path, help="a new or empty folder (default: build/experiment/<time>)")
     add("--only", choices=PARTS, help="measure just this")
@@ -78,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--fabrics", metavar="LIST", type=_list_of(_one_of(FABRICS)), default=FABRICS,
         help=f"of {', '.join(FABRICS)} (default: both)")
     add("--loads", metavar="LIST", type=_list_of(_between(int, 1, 150)),
-        help="percent of the fabric's capacity (default: 30,50,70,90)")
+        help="percent of the fabric's capacity (default: 50,70,90)")
     add("--repeats", metavar="N", type=_between(int, 1, 1000), help="runs of each point (default: 3)")
     add("--seconds", metavar="S", type=_between(float, 0.01, 86400),
         help=f"how long flows arrive in a run (default: {Scenario.seconds})")
@@ -93,7 +93,8 @@ def _parser() -> argparse.ArgumentParser:
     add_setting("--congestion-control", "congestion_control", "NAME", str, "TCP's algorithm")
     add_setting("--rate", "rate_mbps", "MBPS", _between(float, 1, 100_000),
                 "of a spine link; a host's has a quarter of it")
-    add_setting("--queue-depth", "queue_depth", "FRAMES", _between(int, 1, 65536), "of every switch port")
+    add_setting("--mtu", "mtu", "BYTES", _between(int, 576, 9000), "of every link")
+    add_setting("--queue-depth", "queue_depth", "FRAMES", _between(int, 1, 65536), "of every port")
     add_setting("--probe-period", "probe_period_us", "TIME", _microseconds, "between HULA's probes")
     add_setting("--flowlet-gap", "flowlet_gap_us", "TIME", _microseconds, "the pause that lets a flow move")
     return parser

@@ -58,7 +58,7 @@ def _compare_completion(plan: Plan, folder: Path) -> None:
     finally:
         if runs:
             draw_plots(folder, plan.scenario, runs)
-    _publish(folder, ["", *report.completion_table(runs), ""])
+    _publish(folder, ["", *report.completion_table(plan.scenario, runs), ""])
 
 
 def _compare_recovery(plan: Plan, folder: Path) -> None:

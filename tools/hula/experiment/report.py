@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from hula import paths
+from hula.experiment.model import ideal_ratio
 from hula.experiment.results import CLASSES, STATISTICS, Recovery, Run, over_repeats, select
 from hula.experiment.scenario import BASELINE, SENDING_LEAF, SYMMETRIC, Scenario
 
 _JUDGED = "hula_paper"
 _RECOVERY_PERIODS = 5
-_COMPLETION_ROW = "{:<12}{:>5}  {:<12}{:>9}{:>12}{:>9}{:>14}  {}"
+_COMPLETION_ROW = "{:<12}{:>5}  {:<12}{:>9}{:>12}{:>9}{:>14}{:>7}  {}"
 _RECOVERY_ROW = "{:<12}{:<9}{:<11}{:>8}{:>8}  {}"
 
 
@@ -61,18 +62,19 @@ def _verdict(own: Sequence[Run], baseline: Sequence[Run], ratio: float) -> str:
     return f"at most {target:g}: {'met' if is_met else 'MISSED'}{doubt}"
 
 
-def completion_table(runs: Sequence[Run]) -> Iterator[str]:
+def completion_table(scenario: Scenario, runs: Sequence[Run]) -> Iterator[str]:
     yield _COMPLETION_ROW.format("fabric", "load", "pipeline", "mean ms", "unfinished", "/ ecmp", "by repeat",
-                                 "target")
+                                 "ideal", "target")
     for fabric, load, pipeline in dict.fromkeys((run.fabric, run.load, run.pipeline) for run in runs):
         own, baseline = select(runs, fabric, load, pipeline), select(runs, fabric, load, BASELINE)
         means, baseline_means = over_repeats(own, "mean", "all"), over_repeats(baseline, "mean", "all")
-        comparison = ["", "", ""]
+        comparison = [""] * 4
         if baseline and pipeline != BASELINE:
             ratio = statistics.fmean(means) / statistics.fmean(baseline_means)
             ratios = [mean / other for mean, other in zip(means, baseline_means)]
+            ideal = ideal_ratio(scenario, fabric, load, len(own))
             comparison = [f"{ratio:.2f}", f"{min(ratios):.2f} to {max(ratios):.2f}",
-                          _verdict(own, baseline, ratio)]
+                          f"{ideal:.2f}" if ideal else "", _verdict(own, baseline, ratio)]
         unfinished = sum(run.unfinished for run in own)
         mean = f"{'>' if unfinished else ''}{statistics.fmean(means):.1f}"
         yield _COMPLETION_ROW.format(fabric, f"{load}%", pipeline, mean, unfinished, *comparison).rstrip()

@@ -15,8 +15,8 @@ SYMMETRIC, ASYMMETRIC = FABRICS = ("symmetric", "asymmetric")
 BASELINE = "ecmp"
 PIPELINES = (BASELINE, "hula_paper", "hula")
 
-# A full frame, over the payload that it carries with TCP timestamps.
-_WIRE_OVERHEAD = 1514 / 1448
+_ETHERNET_BYTES = 14
+_IP_AND_TCP_BYTES = 52  # with timestamps
 _MOST_FLOWS = 1_000_000
 
 
@@ -33,18 +33,27 @@ class Flow(NamedTuple):
 class Scenario:
     sizes: Sizes = WEB_SEARCH
     rate_mbps: float = 400
-    queue_depth: int = 128
+    mtu: int = 9000  # The switches' work is by the frame, so jumbo frames let a run hold six times the flows.
+    queue_depth: int = 64
     congestion_control: str = "cubic"
     seconds: float = 20
     drain_seconds: float = 30
-    probe_period_us: int = 2000
-    flowlet_gap_us: int = 1000
+    probe_period_us: int = 10_000
+    flowlet_gap_us: int = 10_000
     seed: int = 1
 
     @property
     def host_rate_mbps(self) -> float:
         """A leaf's hosts can just fill its links to the spines."""
         return self.rate_mbps * len(SPINES) / HOSTS_PER_LEAF
+
+    @property
+    def frame_bytes(self) -> int:
+        return self.mtu + _ETHERNET_BYTES
+
+    def payload_rate(self, mbps: float) -> float:
+        """The bytes of TCP payload in a second of full frames."""
+        return mbps * 1e6 / 8 * (self.mtu - _IP_AND_TCP_BYTES) / self.frame_bytes
 
     def slowed(self, fabric: str) -> tuple[tuple[str, str, float], ...]:
         """The slow link is out of the senders' sight: their leaf's own links are equal."""
@@ -55,8 +64,8 @@ class Scenario:
         return self.rate_mbps * len(SPINES) - sum(self.rate_mbps - rate for _, _, rate in self.slowed(fabric))
 
     def flow_count(self, fabric: str, load: int) -> int:
-        payload_bytes = self.capacity_mbps(fabric) * 1e6 / 8 * load / 100 * self.seconds / _WIRE_OVERHEAD
-        count = round(payload_bytes / self.sizes.mean)
+        offered_bytes = self.payload_rate(self.capacity_mbps(fabric)) * load / 100 * self.seconds
+        count = round(offered_bytes / self.sizes.mean)
         if not 1 <= count <= _MOST_FLOWS:
             raise HulaError(f"a run at {load}% load would have {count:,} flows of {self.sizes.mean:,.0f} "
                             f"bytes on average, and needs 1 to {_MOST_FLOWS:,}: "
@@ -82,6 +91,6 @@ class Scenario:
     def describe(self) -> str:
         return (f"Flow sizes: {self.sizes.name}, mean {self.sizes.mean:,.0f} bytes. TCP: "
                 f"{self.congestion_control}. Arrivals for {self.seconds:g} s a run, seed {self.seed}.\n"
-                f"Spine links {self.rate_mbps:g} Mbit/s, hosts {self.host_rate_mbps:g} Mbit/s, queues "
-                f"{self.queue_depth} frames. Probe period {self.probe_period_us / 1000:g} ms, flowlet gap "
-                f"{self.flowlet_gap_us / 1000:g} ms.")
+                f"Spine links {self.rate_mbps:g} Mbit/s, hosts {self.host_rate_mbps:g} Mbit/s, MTU "
+                f"{self.mtu}, queues {self.queue_depth} frames. Probe period "
+                f"{self.probe_period_us / 1000:g} ms, flowlet gap {self.flowlet_gap_us / 1000:g} ms.")

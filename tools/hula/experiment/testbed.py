@@ -13,6 +13,7 @@ from hula.errors import HulaError
 from hula.experiment.scenario import HOSTS_PER_LEAF, SHAPE, Scenario
 from hula.fabric import FabricOptions, save_fabric
 from hula.manifest import load_manifest
+from hula_testbed.system import run
 
 _ROUTE_SECONDS = 10
 
@@ -30,6 +31,7 @@ def running_fabric(scenario: Scenario, fabric: str, pipeline: str, repeat: int) 
     with tempfile.TemporaryDirectory(prefix="hula-") as folder:
         manifest = load_manifest(save_fabric(SHAPE, options, Path(folder, "fabric")))
         with running_network(manifest, Path(folder)) as net:
+            _set_frame_size(net, scenario)
             _await_routes(net, pipeline)
             yield net
 
@@ -37,6 +39,15 @@ def running_fabric(scenario: Scenario, fabric: str, pipeline: str, repeat: int) 
 def hosts_of(net: Any) -> list[Any]:
     """The sending leaf's, then the receiving leaf's."""
     return [net[f"h{number + 1}"] for number in range(2 * HOSTS_PER_LEAF)]
+
+
+def _set_frame_size(net: Any, scenario: Scenario) -> None:
+    """A manifest has no MTU, and it sizes a host's queue for ordinary frames."""
+    run("ip", "-batch", "-", stdin="".join(f"link set {intf} mtu {scenario.mtu}\n" for switch in net.switches
+                                           for intf in switch.intfList() if intf.link))
+    for host in net.hosts:
+        host.ip(f"link set {host.intf()} mtu {scenario.mtu}")
+        host.intf().link.limit_with_tc(host.intf(), scenario.frame_bytes, scenario.queue_depth)
 
 
 def _await_routes(net: Any, pipeline: str) -> None:
