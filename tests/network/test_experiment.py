@@ -105,8 +105,8 @@ def test_an_outage_is_a_loss_and_not_a_pause():
 
 def test_every_pipeline_gets_the_same_flows(tmp_path):
     sizes_from(b"1 0\n50000 1")
-    done = experiment("--rate=20", "--mtu=1500", "--seconds=0.3", "--loads=50", "--repeats=1", "--fabrics=asymmetric",
-                      "--only=completion", "--pipelines=ecmp,hula_paper,hula", "--probe-period=20ms",
+    done = experiment("--rate=20", "--mtu=1500", "--seconds=0.3", "--loads=50", "--repeats=1",
+                      "--fabrics=asymmetric", "--only=completion", "--pipelines=ecmp,hula_paper,hula",
                       f"--sizes={tmp_path}/sizes", f"--output={tmp_path}/out")
     assert done.returncode == 0, done.stderr
     assert [(row["pipeline"], row["unfinished"], row["congestion_control"])

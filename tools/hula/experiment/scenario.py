@@ -32,14 +32,14 @@ class Flow(NamedTuple):
 @dataclass(frozen=True)
 class Scenario:
     sizes: Sizes = WEB_SEARCH
-    rate_mbps: float = 400
+    rate_mbps: float = 300
     mtu: int = 9000  # The switches' work is by the frame, so jumbo frames let a run hold six times the flows.
     queue_depth: int = 64
     congestion_control: str = "cubic"
     seconds: float = 20
     drain_seconds: float = 30
     probe_period_us: int = 10_000
-    flowlet_gap_us: int = 10_000
+    flowlet_gap_us: int = 15_000
     seed: int = 1
 
     @property
