@@ -124,9 +124,9 @@ bool command_number(struct command_context *context, size_t position, const char
 
 void command_let_frames_pass(struct command_context *context) {
     if (!context->journal) {
-switch_unlock(context->sw);
-switch_lock(context->sw);
-} else if (context->journal->pause) {
-context->journal->pause(context->journal);
-}
+        switch_unlock(context->sw);
+        switch_lock(context->sw);
+    } else if (context->journal->pause) {
+        context->journal->pause(context->journal);
+    }
 }

@@ -7,14 +7,16 @@ def write_pcap(path, frames, order="<", nano=False, link_type=1):
     parts = [struct.pack(order + "IHH4I", 0xa1b23c4d if nano else 0xa1b2c3d4, 2, 4, 0, 0, 262144, link_type)]
     for time, frame in frames:
         seconds, rest = divmod(time, 10**9)
-        parts += [struct.pack(order + "4I", seconds, rest if nano else rest // 1000, len(frame), len(frame)), frame]
+        fraction = rest if nano else rest // 1000
+        parts += [struct.pack(order + "4I", seconds, fraction, len(frame), len(frame)), frame]
     Path(path).write_bytes(b"".join(parts))
 
 
 def write_pcapng(path, frames, order="<", nano=False):
     def block(kind, layout, *fields, data=b""):
         body = struct.pack(order + layout, *fields) + data + bytes(-len(data) % 4)
-        return struct.pack(order + "II", kind, len(body) + 12) + body + struct.pack(order + "I", len(body) + 12)
+        length = struct.pack(order + "I", len(body) + 12)
+        return struct.pack(order + "I", kind) + length + body + length
 
     parts = [block(0x0a0d0d0a, "IHHq", 0x1a2b3c4d, 1, 0, -1),
              block(1, "HHIHHB3xI", 1, 0, 262144, 9, 1, 9 if nano else 6, 0)]

@@ -52,7 +52,7 @@ static wide read_field(const uint64_t *words, unsigned bits) {
 
 static void write_field(uint64_t *words, unsigned bits, wide value) {
     for (unsigned i = 0; i < HULA_WORDS(bits); i++)
-        words[i] = (uint64_t)(value >> 64 * i);
+        words[i] = (uint64_t)(i ? value >> 64 : value);
 }
 
 static bool rule_matches(const struct rule *rule, const uint64_t *key) {

@@ -126,8 +126,11 @@ class HulaSwitch(RunNode, Switch):
         if self._log_dir:
             paths.make_output_dir(Path(self._log_dir))
             log = Path(self._log_dir, f"{self.name}.log")
-            log.unlink(missing_ok=True)  # The switch appends, which would mix two runs.
-            arguments += ["--log-file", str(log), "--log-flush"]
+            # The switch appends and rotates, which would mix two runs.
+            for stale in (log, *log.parent.glob(f"{self.name}.[0-9].log")):
+                stale.unlink(missing_ok=True)
+            # BMv2's 5 MB would rotate the probes out of the log before the tutorial is over.
+            arguments += ["--log-file", str(log), "--log-flush", "--log-file-max-size", str(64 << 20)]
         if self._pcap_dir:
             paths.make_output_dir(Path(self._pcap_dir))
             arguments += ["--pcap", str(Path(self._pcap_dir).absolute())]
