@@ -15,7 +15,7 @@ _Value = TypeVar("_Value")
 _Number = TypeVar("_Number", int, float)
 PARTS = ("completion", "recovery")
 _FULL = {"loads": [50, 70, 90], "repeats": 3, "seconds": Scenario.seconds}
-_QUICK = {"loads": [50, 90], "repeats": 2, "seconds": 2}
+_QUICK = {"loads": [50, 90], "repeats": 1, "seconds": 8}
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Compare HULA with ECMP: the completion times of TCP flows across two leaves and two "
         "spines, and the recovery from a failed link. Lists are separated by commas.")
     add = parser.add_argument
-    add("--quick", action="store_true", help="about two minutes: --loads 50,90 --repeats 2 --seconds 2")
+    add("--quick", action="store_true", help="about two minutes: --loads 50,90 --repeats 1 --seconds 8")
     add("--dry-run", action="store_true", help="check the options and describe the runs, without root")
     add("--output", metavar="DIR", type=Path, help="a new or empty folder (default: build/experiment/<time>)")
     add("--only", choices=PARTS, help="measure just this")

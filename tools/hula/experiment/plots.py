@@ -37,6 +37,7 @@ def _draw_panel(axes: Any, runs: Sequence[Run], fabric: str, name: str, size_cla
         axes.text(0.5, 0.5, "no such flows", horizontalalignment="center", transform=axes.transAxes)
     axes.set(title=f"{fabric}, {_CLASS_TITLES[size_class]}", xlabel="load (% of the fabric's capacity)",
              ylabel=f"{_STATISTIC_TITLES[name]} completion time (ms)", xticks=loads, ylim=(0, None))
+    axes.set_ylim(top=axes.get_ylim()[1] * 1.05)
     axes.grid(alpha=0.3)
 
 
@@ -48,7 +49,8 @@ def _draw(path: Path, scenario: Scenario, runs: Sequence[Run], name: str,
         for (fabric, size_class), axes in zip(row, row_axes):
             _draw_panel(axes, runs, fabric, name, size_class)
     grid[0][0].legend()
-    caption = f"{scenario.describe()} Bands: range of {max(run.repeat for run in runs)} repeats."
+    repeats = max(run.repeat for run in runs)
+    caption = scenario.describe() + (f" Bands: range of {repeats} repeats." if repeats > 1 else "")
     figure.supxlabel(caption.replace("$", r"\$"), fontsize="x-small")
     figure.savefig(path, dpi=100)
     paths.give_to_user(path)
