@@ -29,6 +29,7 @@ pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(EDIT REQUIRED IMPORTED_TARGET libedit)
+pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
 find_library(JUDY_LIBRARY Judy REQUIRED)
 
 file(GLOB core_sources CONFIGURE_DEPENDS src/*/*.c)
@@ -36,7 +37,7 @@ list(FILTER core_sources EXCLUDE REGEX "/src/bin/[^/]*$")
 add_library(hula_core STATIC ${core_sources})
 target_include_directories(hula_core PUBLIC include PRIVATE src ${XXHASH_INCLUDE_DIRS})
 target_link_libraries(hula_core PRIVATE Threads::Threads PkgConfig::PCAP PkgConfig::ZLIB PkgConfig::MNL
-                      PkgConfig::JANSSON PkgConfig::EDIT ${JUDY_LIBRARY} m)
+                      PkgConfig::GMP PkgConfig::JANSSON PkgConfig::EDIT ${JUDY_LIBRARY} m)
 
 add_subdirectory(pipelines)
 

@@ -16,7 +16,7 @@ as_root() {
 packages_of_group() {
     case $1 in
     build) echo gcc libc6-dev make cmake pkg-config libpcap-dev libjudy-dev libxxhash-dev zlib1g-dev libmnl-dev \
-        libnanomsg-dev libjansson-dev libedit-dev libcmocka-dev ;;
+        libnanomsg-dev libgmp-dev libjansson-dev libedit-dev libcmocka-dev ;;
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
     plot) echo python3-matplotlib ;;
     test) echo python3-pytest iperf3 python3-matplotlib ;;

@@ -162,6 +162,8 @@ struct hula_pipeline {
     const hula_stage *egress;
     size_t egress_count;
     hula_stage deparse; /* optional */
+
+    struct pipeline_owner *owner; /* for the switch's own loader; leave it NULL */
 };
 
 #endif

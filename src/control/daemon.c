@@ -11,6 +11,8 @@
 #include "control/daemon_setup.h"
 #include "control/run_dir.h"
 #include "control/server.h"
+#include "p4/p4.h"
+#include "switch/pipeline_owner.h"
 #include "switch/threads.h"
 
 static void list_pipelines(const struct hula_pipeline *const *pipelines) {
@@ -26,10 +28,14 @@ static const struct hula_pipeline *find_pipeline(const struct hula_pipeline *con
     for (size_t i = 0; pipelines[i]; i++)
         if (strcmp(pipelines[i]->name, name) == 0)
             return pipelines[i];
+    if (strpbrk(name, "./"))
+        return p4_load_file(name, error);
     struct text known = {0};
     for (size_t i = 0; pipelines[i]; i++)
         text_printf(&known, "%s%s", i ? ", " : "", pipelines[i]->name);
-    error_record(error, NULL, "unknown pipeline '%s'; the known ones are %s", name, text_string(&known));
+    error_record(error, NULL,
+                 "unknown pipeline '%s'; the known ones are %s, or give the path of a .json file from p4c",
+                 name, text_string(&known));
     text_destroy(&known);
     return NULL;
 }
@@ -119,5 +125,6 @@ bool daemon_run(const struct daemon_options *options, const struct hula_pipeline
     bool ok = options->port_mode == PORTS_ARE_REPLAYED ? run_switch(&daemon, error)
                                                        : run_with_server(&daemon, error);
     close(daemon.stop_fd);
+    pipeline_release(daemon.pipeline);
     return ok;
 }

@@ -181,7 +181,7 @@ static const struct flag flags[] = {
 static const struct program program = {
     .name = "hula_switch",
     .usage = "[-i PORT@IFACE]... [OPTION]... PROGRAM\n"
-             "A software switch. PROGRAM is the name of a compiled-in pipeline.",
+             "A software switch. PROGRAM is the name of a compiled-in pipeline, or a .json file from p4c.",
     HULA_ARRAY(flags, flags),
     .set_operand = set_program,
 };

@@ -121,6 +121,21 @@ void trace_header_emitted(const struct tracer *tracer, const struct packet *pack
     tell(tracer, packet, LOG_DEBUG, "Deparsing header '$'", TEXTS(header_name(tracer, header)), NULL);
 }
 
+void trace_text(const struct tracer *tracer, const struct packet *packet, enum log_level level,
+                const char *text) {
+    tell(tracer, packet, level, "$", TEXTS(text), NULL);
+}
+
+void trace_condition(const struct tracer *tracer, const struct packet *packet, unsigned id, const char *text,
+                     bool result) {
+    PUBLISH(tracer, packet, EVENT_CONDITION_EVAL, id, result);
+    tell(tracer, packet, LOG_TRACE, "$ is $", TEXTS(text, result ? "true" : "false"), NULL);
+}
+
+void trace_checksum_update(const struct tracer *tracer, const struct packet *packet, unsigned id) {
+    PUBLISH(tracer, packet, EVENT_CHECKSUM_UPDATE, id);
+}
+
 /* "NAME - 1,a0,": each argument in hexadecimal without leading zeroes. */
 static void add_call(struct line *line, const struct hula_call *call) {
     if (!call->action) {

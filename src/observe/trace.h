@@ -28,6 +28,13 @@ void trace_lookup(const struct tracer *tracer, const struct packet *packet, cons
                   const uint64_t *key, const struct table_entry *entry);
 void trace_action(const struct tracer *tracer, const struct packet *packet, const struct hula_call *call);
 
+/* Steps that only a loaded program has. `text` is the whole line, but for a condition's " is true". */
+void trace_text(const struct tracer *tracer, const struct packet *packet, enum log_level level,
+                const char *text);
+void trace_condition(const struct tracer *tracer, const struct packet *packet, unsigned id, const char *text,
+                     bool result);
+void trace_checksum_update(const struct tracer *tracer, const struct packet *packet, unsigned id);
+
 /* An index past the end is told as a warning. */
 void trace_register_read(const struct tracer *tracer, const struct packet *packet, unsigned reg,
                          uint64_t index, uint64_t value);

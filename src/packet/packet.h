@@ -25,10 +25,15 @@ struct offload {
     bool has_ecn;
 };
 
-enum verdict { VERDICT_NONE, VERDICT_DROP, VERDICT_CONSUME };
+enum verdict {
+    VERDICT_NONE,
+    VERDICT_DROP,
+    VERDICT_CONSUME,
+    VERDICT_RESTART /* at the parser, with its scratch */
+};
 
 /* What is left to do with a packet that has been put off. */
-enum step { STEP_ENQUEUE, STEP_MULTICAST };
+enum step { STEP_ENQUEUE, STEP_MULTICAST, STEP_PARSE };
 
 struct device;
 
@@ -51,6 +56,7 @@ struct packet {
     uint16_t passes;      /* how often it, or what it was copied from, has been sent round again */
     uint8_t step;         /* enum step */
     bool is_mirrored;
+    bool has_hit;    /* in the last table */
     uint8_t verdict; /* enum verdict */
     uint8_t size_class;
     bool traced;                   /* whether anything listens to its story */

@@ -3,12 +3,15 @@
 #include <stdlib.h>
 
 #include "switch/device_parts.h"
+#include "switch/pipeline_owner.h"
 #include "switch/switch.h"
 
 #define PART_ADDRESS(name) &(name),
 static const struct device_part *const parts[] = {DEVICE_PARTS(PART_ADDRESS)};
 
 static bool init_state(struct device *device, struct error *error) {
+    if (device->pipeline->owner)
+        device->pipeline->owner->start_device(device);
     if (device->pipeline->scratch_size > POOL_MAX_SCRATCH)
         return error_set(error, "headers and metadata take %zu bytes a packet, and the limit is %d",
                          device->pipeline->scratch_size, POOL_MAX_SCRATCH);
@@ -22,6 +25,8 @@ static void destroy_state(struct device *device) {
     for (size_t i = ARRAY_SIZE(parts); i-- > 0;)
         if (parts[i]->destroy)
             parts[i]->destroy(device);
+    if (device->pipeline->owner)
+        device->pipeline->owner->stop_device(device);
     *device = (struct device){.pipeline = device->pipeline, .owner = device->owner, .tracer = device->tracer};
 }
 
@@ -29,6 +34,7 @@ struct device *device_create(struct hula_switch *owner, const struct hula_pipeli
                              struct error *error) {
     struct device *device = xcalloc(1, sizeof *device);
     device->pipeline = pipeline;
+    pipeline_hold(pipeline);
     device->owner = owner;
     device->tracer = (struct tracer){.observer = owner->observer, .pipeline = pipeline};
     if (init_state(device, error))
@@ -46,5 +52,6 @@ void device_reset(struct device *device) {
 
 void device_destroy(struct device *device) {
     destroy_state(device);
+    pipeline_release(device->pipeline);
     free(device);
 }

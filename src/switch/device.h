@@ -26,9 +26,10 @@ struct device {
     struct learning *learning;
     struct digests *digests;
     struct handles generators;
+    void *program_state; /* of a loaded program */
 };
 
-/* `pipeline` must outlive it. */
+/* It holds `pipeline` (switch/pipeline_owner.h). */
 struct device *device_create(struct hula_switch *owner, const struct hula_pipeline *pipeline,
                              struct error *error);
 void device_destroy(struct device *device);

@@ -63,6 +63,7 @@ struct hula_result hula_table_apply(struct hula_packet *packet, unsigned table, 
     struct packet *inner = packet_of(packet);
     const struct table *state = &inner->device->tables[table];
     struct table_entry *entry = table_lookup(state, key);
+    inner->has_hit = entry;
     TRACE(trace_lookup, inner, state, key, entry);
     if (entry && state->has_entry_state)
         entry_use(inner, state, entry);

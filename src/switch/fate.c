@@ -1,5 +1,7 @@
 #include "switch/fate.h"
 
+#include "switch/replicate.h"
+
 static void count_drop(struct hula_switch *sw, struct switch_port *port, const char *reason,
                        uint64_t frames) {
     stats_count_drop(&sw->stats, reason, frames);
@@ -29,6 +31,10 @@ void fate_drop_unmade(struct hula_switch *sw, const struct packet *packet, const
 }
 
 void fate_apply_verdict(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
+    if (packet->verdict == VERDICT_RESTART) {
+        replicate_restart(packet);
+        return;
+    }
     if (packet->verdict == VERDICT_DROP) {
         fate_drop(sw, port, packet, packet->drop_reason);
         return;

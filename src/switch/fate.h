@@ -15,7 +15,7 @@ void fate_drop_unrouted(struct hula_switch *sw, struct packet *packet, const cha
 /* Counts a copy of the packet that could not be made. The packet itself goes on. */
 void fate_drop_unmade(struct hula_switch *sw, const struct packet *packet, const char *reason);
 
-/* Carries out the pipeline's hula_drop() or hula_consume(). */
+/* Carries out the pipeline's verdict. */
 void fate_apply_verdict(struct hula_switch *sw, struct switch_port *port, struct packet *packet);
 
 void fate_sent(struct hula_switch *sw, struct switch_port *port, struct packet *packet);

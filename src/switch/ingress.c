@@ -25,10 +25,8 @@ static void enter_device(struct device *device, uint32_t ingress_port, struct pa
     bool goes_on = stages_run_ingress(packet);
     /* As in BMv2, a mirrored copy is queued before its original. */
     replicate_run_pending(sw);
-    if (goes_on)
-        replicate_route(packet);
-    else
-        fate_apply_verdict(sw, switch_find_port(sw, packet->arrival_port), packet);
+    replicate_after_ingress(packet, goes_on);
+    replicate_run_pending(sw);
 }
 
 static void admit(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {

@@ -6,6 +6,7 @@
 #include "switch/device_parts.h"
 #include "switch/egress.h"
 #include "switch/fate.h"
+#include "switch/stages.h"
 
 static bool init_replication(struct device *device, struct error *error) {
     (void)error;
@@ -93,9 +94,11 @@ static void multicast(struct packet *packet, uint32_t id) {
     }
 }
 
-void replicate_route(struct packet *packet) {
+void replicate_after_ingress(struct packet *packet, bool goes_on) {
     struct hula_switch *sw = packet->device->owner;
-    if (UNLIKELY(packet->public.mcast_grp))
+    if (!goes_on)
+        fate_apply_verdict(sw, switch_find_port(sw, packet->arrival_port), packet);
+    else if (UNLIKELY(packet->public.mcast_grp))
         multicast(packet, packet->public.mcast_grp);
     else if (UNLIKELY(packet->public.egress_spec == sw->drop_port))
         fate_drop_unrouted(sw, packet, "drop_port");
@@ -112,12 +115,23 @@ void replicate_mirror(struct packet *copy, const struct mirror_session *session)
     packet_list_push(&copy->device->owner->pending, copy);
 }
 
+void replicate_restart(struct packet *packet) {
+    struct hula_switch *sw = packet->device->owner;
+    packet->copy_id = next_copy_id(sw, packet);
+    packet->verdict = VERDICT_NONE;
+    packet->public.egress_rid = 0;
+    packet->step = STEP_PARSE;
+    packet_list_push(&sw->pending, packet);
+}
+
 bool replicate_run_pending(struct hula_switch *sw) {
     bool has_work = sw->pending.head;
     while (sw->pending.head) {
         struct packet *packet = packet_list_pop(&sw->pending);
         if (++packet->passes > SWITCH_MAX_PASSES)
             fate_drop_unrouted(sw, packet, "loop_limit");
+        else if (packet->step == STEP_PARSE)
+            replicate_after_ingress(packet, stages_run_ingress(packet));
         else if (packet->step == STEP_MULTICAST)
             multicast(packet, packet->step_target);
         else

@@ -8,12 +8,15 @@
  * has been counted. */
 struct packet *replicate_copy(const struct packet *packet);
 
-/* Takes a packet that has been through ingress, and sends it where its metadata says. */
-void replicate_route(struct packet *packet);
+/* Takes a packet that has been through ingress, and sends it where its metadata or its verdict says. */
+void replicate_after_ingress(struct packet *packet, bool goes_on);
 
 /* Takes a copy made while a stage runs. It goes where the session says once that stage's packet has left
  * its half of the pipeline, so that stages never nest. */
 void replicate_mirror(struct packet *copy, const struct mirror_session *session);
+
+/* Takes a packet that is to be parsed again, as a resubmitted or recirculated one is. */
+void replicate_restart(struct packet *packet);
 
 /* Moves on the copies that have been put off. Returns whether there were any. */
 bool replicate_run_pending(struct hula_switch *sw);

@@ -1,0 +1,63 @@
+/* What the files that run a loaded program share. All of it needs the switch's lock. */
+#ifndef P4_RUN_H
+#define P4_RUN_H
+
+#include "p4/program.h"
+#include "switch/switch.h"
+
+static inline const struct p4_program *program_of_packet(const struct packet *packet) {
+    return p4_program_of(packet->device->pipeline);
+}
+
+static inline uint32_t entry_of(const struct packet *packet, unsigned entry) {
+    return program_of_packet(packet)->code[packet->traced].entries[entry];
+}
+
+/* interpreter.c */
+enum fault {
+    FAULT_NONE,
+    FAULT_REJECTED, /* by the parser, with SLOT_PARSER_ERROR set */
+    FAULT_INDEX,    /* past the end of a stack */
+    FAULT_LOOP,
+};
+
+/* Runs from this instruction to a return, or until the packet is dropped. */
+enum fault p4_interpret(struct packet *packet, uint32_t start, const uint64_t *args);
+
+/* The same outside the parser, where a fault drops the packet. */
+void p4_run(struct packet *packet, uint32_t start, const uint64_t *args);
+
+/* wide.c */
+void p4_run_wide(uint64_t *v, const struct p4_instruction *instruction);
+
+/* headers.c */
+void header_set_valid(const struct p4_program *program, uint64_t *v, const struct p4_header *header);
+void header_add(const struct p4_program *program, uint64_t *v, const struct p4_header *header);
+void header_remove(uint64_t *v, const struct p4_header *header);
+void header_copy(const struct p4_program *program, uint64_t *v, uint64_t to, uint64_t from);
+bool headers_equal(const uint64_t *v, const struct p4_header *left, const struct p4_header *right);
+bool union_is_valid(const struct p4_program *program, const uint64_t *v, const struct p4_group *group);
+void group_copy(const struct p4_program *program, uint64_t *v, uint64_t to, uint64_t from);
+void stack_push(const struct p4_program *program, uint64_t *v, const struct p4_group *stack, uint64_t count);
+void stack_pop(const struct p4_program *program, uint64_t *v, const struct p4_group *stack, uint64_t count);
+
+/* wire.c: those that return false have set SLOT_PARSER_ERROR. */
+bool wire_extract(struct packet *packet, uint64_t header, uint64_t varbit_length);
+bool wire_look_ahead(struct packet *packet, uint64_t *value, uint64_t offset, uint64_t bits);
+bool wire_advance(struct packet *packet, uint64_t bits);
+void wire_emit_headers(struct packet *packet);
+
+/* calculation.c */
+uint64_t p4_calculate(struct packet *packet, uint64_t calculation);
+uint64_t p4_selector_hash(struct hula_packet *packet, const struct hula_profile *profile);
+
+/* notes.c */
+void note_trace(const struct packet *packet, const struct p4_note *note, bool result);
+void note_log(const struct packet *packet, const struct p4_note *note);
+void note_failure(struct packet *packet, const struct p4_note *note);
+
+/* v1model.c */
+void v1model_set_stages(struct hula_pipeline *pipeline);
+void v1model_run_action(struct hula_packet *packet, const struct hula_call *call);
+
+#endif

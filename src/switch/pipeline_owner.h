@@ -1,0 +1,29 @@
+/* A pipeline that was made at run time lives while anything holds it. Needs the switch's lock once a device
+ * runs it. For a compiled-in pipeline, which has no owner, these calls do nothing. */
+#ifndef SWITCH_PIPELINE_OWNER_H
+#define SWITCH_PIPELINE_OWNER_H
+
+#include "hula/pipeline.h"
+
+struct device;
+
+struct pipeline_owner {
+    size_t holders;
+    void (*destroy)(struct pipeline_owner *owner);
+
+    /* Make and free the device's `program_state`. */
+    void (*start_device)(struct device *device);
+    void (*stop_device)(struct device *device);
+};
+
+static inline void pipeline_hold(const struct hula_pipeline *pipeline) {
+    if (pipeline->owner)
+        pipeline->owner->holders++;
+}
+
+static inline void pipeline_release(const struct hula_pipeline *pipeline) {
+    if (pipeline->owner && --pipeline->owner->holders == 0)
+        pipeline->owner->destroy(pipeline->owner);
+}
+
+#endif
