@@ -59,6 +59,10 @@ struct hula_entry {
     struct hula_call call;
 };
 
+/* Under fanout, a packet takes a group's first member, and a copy takes each other one. The copy goes on at
+ * the next stage, so a stage should end with such a table. */
+enum hula_selection { HULA_BY_HASH, HULA_ROUND_ROBIN, HULA_FANOUT };
+
 /* Calls that entries share, as members and groups of members. */
 struct hula_profile {
     const char *name;
@@ -67,6 +71,7 @@ struct hula_profile {
     uint64_t (*hash)(struct hula_packet *packet, const struct hula_profile *profile);
     /* Optional. A packet whose member is not usable takes another of the group, if one is. */
     bool (*is_usable)(struct hula_packet *packet, const struct hula_call *member);
+    enum hula_selection selection; /* until the CLI changes it */
 };
 
 /* A counter or a meter that a table points to is direct: it has a cell in each entry, and no size. */

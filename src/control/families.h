@@ -8,6 +8,7 @@
 /* clang-format off */
 #define COMMAND_FAMILIES(FAMILY) \
     FAMILY(profile_commands) \
+    FAMILY(selector_commands) \
     FAMILY(table_commands) \
     FAMILY(indirect_commands) \
     FAMILY(table_listing_commands) \

@@ -121,6 +121,13 @@ void trace_header_emitted(const struct tracer *tracer, const struct packet *pack
     tell(tracer, packet, LOG_DEBUG, "Deparsing header '$'", TEXTS(header_name(tracer, header)), NULL);
 }
 
+void trace_fanout(const struct tracer *tracer, const struct packet *copy, unsigned table,
+                  uint64_t parent_copy_id) {
+    publish(tracer, copy, EVENT_FANOUT_GEN, NUMBERS(table, parent_copy_id), 2 * sizeof(uint64_t));
+    tell(tracer, copy, LOG_DEBUG, "Fanned out by table '$' from copy #",
+         TEXTS(tracer->pipeline->tables[table].name), NUMBERS(parent_copy_id));
+}
+
 void trace_text(const struct tracer *tracer, const struct packet *packet, enum log_level level,
                 const char *text) {
     tell(tracer, packet, level, "$", TEXTS(text), NULL);

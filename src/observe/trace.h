@@ -28,6 +28,10 @@ void trace_lookup(const struct tracer *tracer, const struct packet *packet, cons
                   const uint64_t *key, const struct table_entry *entry);
 void trace_action(const struct tracer *tracer, const struct packet *packet, const struct hula_call *call);
 
+/* Told by a selector's copy. */
+void trace_fanout(const struct tracer *tracer, const struct packet *copy, unsigned table,
+                  uint64_t parent_copy_id);
+
 /* Steps that only a loaded program has. `text` is the whole line, but for a condition's " is true". */
 void trace_text(const struct tracer *tracer, const struct packet *packet, enum log_level level,
                 const char *text);

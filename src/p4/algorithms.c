@@ -24,10 +24,9 @@ STATELESS(csum16, hula_csum16)
 STATELESS(identity, first_bytes)
 
 static const struct p4_algorithm algorithms[] = {
-    {.name = "crc16", .hash = crc16},
-    {.name = "crc32", .hash = crc32},
-    {.name = "csum16", .hash = csum16},
-    {.name = "identity", .hash = identity},
+    {.name = "crc16", .hash = crc16},           {.name = "crc32", .hash = crc32},
+    {.name = "csum16", .hash = csum16},         {.name = "identity", .hash = identity},
+    {.name = "selector_fanout", .hash = crc16}, /* for when the CLI makes such a selector hash */
 };
 
 const struct p4_algorithm *p4_algorithm_find(const char *name) {

@@ -28,6 +28,9 @@ static void load_profiles(struct loader *loader, struct p4_program *program) {
         const json_t *selector = loader_optional(objects[i], "selector");
         if (selector) {
             profiles[i].hash = p4_selector_hash;
+            profiles[i].selection = strcmp(loader_string_at(loader, selector, "algo"), "selector_fanout") == 0
+                                        ? HULA_FANOUT
+                                        : HULA_BY_HASH;
             program->selector_calculations[i] = load_calculation(loader, selector, profiles[i].name);
         }
     }

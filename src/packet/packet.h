@@ -33,7 +33,7 @@ enum verdict {
 };
 
 /* What is left to do with a packet that has been put off. */
-enum step { STEP_ENQUEUE, STEP_MULTICAST, STEP_PARSE };
+enum step { STEP_ENQUEUE, STEP_MULTICAST, STEP_PARSE, STEP_RESUME };
 
 struct device;
 
@@ -49,13 +49,18 @@ struct packet {
     uint64_t copy_id;   /* 0 for the original */
     uint64_t signature; /* of the frame as it came in; set only for events */
     uint64_t due_time;  /* when it leaves a port's delay line */
-    const char *drop_reason;
-    uint16_t arrival_port; /* the physical port; past the last for a frame that the switch made */
+    union {
+        const char *drop_reason;
+        const struct hula_call *step_call; /* until it resumes */
+    };
+    uint16_t arrival_port;   /* the physical port; past the last for a frame that the switch made */
+    uint16_t departure_port; /* likewise, once it is known */
     uint16_t next_stage;
     uint32_t step_target; /* a port or a group */
     uint16_t passes;      /* how often it, or what it was copied from, has been sent round again */
     uint8_t step;         /* enum step */
     bool is_mirrored;
+    bool is_in_egress;
     bool has_hit;    /* in the last table */
     uint8_t verdict; /* enum verdict */
     uint8_t size_class;

@@ -7,7 +7,9 @@
 
 void profile_init(struct profile *profile, const struct hula_pipeline *pipeline,
                   const struct hula_profile *spec) {
-    *profile = (struct profile){.spec = spec, .actions = xcalloc(pipeline->actions_count, sizeof(unsigned))};
+    *profile = (struct profile){.spec = spec,
+                                .selection = spec->selection,
+                                .actions = xcalloc(pipeline->actions_count, sizeof(unsigned))};
     bool *is_listed = xcalloc(pipeline->actions_count, sizeof *is_listed);
     for (size_t id = 0; id < pipeline->tables_count; id++) {
         const struct hula_table *table = &pipeline->tables[id];

@@ -27,10 +27,12 @@ struct profile_group {
     struct profile_member **members; /* in rising order of handle */
     size_t count;
     size_t capacity;
+    uint64_t turns; /* of round robin */
 };
 
 struct profile {
     const struct hula_profile *spec;
+    enum hula_selection selection;
     unsigned *actions; /* ids of the actions of the tables that use it */
     size_t actions_count;
     size_t arg_words;

@@ -26,6 +26,8 @@ struct device {
     struct learning *learning;
     struct digests *digests;
     struct handles generators;
+    struct device *next_retired;
+    bool has_packets;    /* when that was last looked for */
     void *program_state; /* of a loaded program */
 };
 

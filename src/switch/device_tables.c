@@ -4,6 +4,8 @@
 #include "hula/state.h"
 #include "switch/device_parts.h"
 #include "switch/entry_use.h"
+#include "switch/selector.h"
+#include "switch/stages.h"
 
 static bool init_tables(struct device *device, struct error *error) {
     const struct hula_pipeline *pipeline = device->pipeline;
@@ -26,28 +28,8 @@ static void destroy_tables(struct device *device) {
 
 const struct device_part tables_part = {init_tables, destroy_tables};
 
-/* The member of a group that a packet takes. The group is not empty. */
-static const struct profile_member *choose_member(struct hula_packet *packet, const struct profile *profile,
-                                                  const struct profile_group *group) {
-    const struct hula_profile *spec = profile->spec;
-    uint64_t hash = spec->hash(packet, spec);
-    const struct profile_member *first_choice = group->members[hash % group->count];
-    if (!spec->is_usable || spec->is_usable(packet, &first_choice->call))
-        return first_choice;
-
-    /* The rest of the hash spreads these flows evenly, and no other flow moves. */
-    size_t usable = 0;
-    for (size_t i = 0; i < group->count; i++)
-        usable += spec->is_usable(packet, &group->members[i]->call);
-    size_t skip = usable ? hash / group->count % usable : 0;
-    for (size_t i = 0; i < group->count; i++)
-        if (spec->is_usable(packet, &group->members[i]->call) && skip-- == 0)
-            return group->members[i];
-    return first_choice;
-}
-
 /* As in BMv2, a group that has lost its last member runs no action. */
-static const struct hula_call *indirect_call(struct hula_packet *packet, const struct table *table,
+static const struct hula_call *indirect_call(struct packet *packet, const struct table *table,
                                              const struct table_entry *entry) {
     static const struct hula_call nothing;
     struct profile_target *target = entry ? table_entry_target(table, entry) : table->default_target;
@@ -55,8 +37,10 @@ static const struct hula_call *indirect_call(struct hula_packet *packet, const s
         return &table->default_call;
     if (!target->is_group)
         return &profile_member_of(target)->call;
-    const struct profile_group *group = profile_group_of(target);
-    return group->count ? &choose_member(packet, table->profile, group)->call : &nothing;
+    struct profile_group *group = profile_group_of(target);
+    return group->count
+               ? selector_choose(packet, (unsigned)(table - packet->device->tables), table->profile, group)
+               : &nothing;
 }
 
 struct hula_result hula_table_apply(struct hula_packet *packet, unsigned table, const uint64_t *key) {
@@ -70,11 +54,9 @@ struct hula_result hula_table_apply(struct hula_packet *packet, unsigned table, 
 
     const struct hula_call *call = entry ? &entry->call : &state->default_call;
     if (state->profile)
-        call = indirect_call(packet, state, entry);
+        call = indirect_call(inner, state, entry);
     if (!call->action)
         return (struct hula_result){HULA_NO_ACTION, entry != NULL};
-    TRACE(trace_action, inner, call);
-    if (call->action->run)
-        call->action->run(packet, call);
+    stages_run_call(inner, call);
     return (struct hula_result){(unsigned)(call->action - inner->device->pipeline->actions), entry != NULL};
 }

@@ -27,26 +27,39 @@ static void post(struct hula_switch *sw, struct switch_port *port, struct packet
         send_outbox(sw, port);
 }
 
-/* Runs egress for a packet whose turn came at `start`. That is the time it is charged and stamped with even
- * if the thread woke later, so that a late wake-up costs the link nothing. */
-static void depart(struct hula_switch *sw, struct switch_port *port, struct packet *packet, uint64_t start) {
-    packet->public.deq_time = start;
-    packet->public.deq_qdepth = switch_port_queue_depth(port, packet->public.priority);
-    TRACE(trace_dequeue, packet);
-    shaper_charge(&port->queues[packet->public.priority].shaper, start, 1);
-    if (!stages_run_egress(packet)) {
-        fate_apply_verdict(sw, port, packet);
-        return;
-    }
+static void transmit(struct hula_switch *sw, struct switch_port *port, struct packet *packet,
+                     uint64_t start) {
     port->load.new_bytes += packet_wire_bytes(packet);
     port->load.new_frames += packet->frames;
     shaper_charge(&port->bit_shaper, start, (uint64_t)packet->public.length * 8);
-    if (port->settings->delay || port->delay_line.head) {
+    if (port->settings->delay || port->delay_line.head || start > sw->now) {
         packet->due_time = start + port->settings->delay;
         packet_list_push(&port->delay_line, packet);
     } else {
         post(sw, port, packet);
     }
+}
+
+/* Runs egress for a packet whose turn came at `start`. That is the time it is charged and stamped with even
+ * if the thread woke later, so that a late wake-up costs the link nothing. */
+static void depart(struct hula_switch *sw, struct switch_port *port, struct packet *packet, uint64_t start) {
+    packet->departure_port = (uint16_t)port->number;
+    packet->public.deq_time = start;
+    packet->public.deq_qdepth = switch_port_queue_depth(port, packet->public.priority);
+    TRACE(trace_dequeue, packet);
+    shaper_charge(&port->queues[packet->public.priority].shaper, start, 1);
+    if (stages_run_egress(packet))
+        transmit(sw, port, packet, start);
+    else
+        fate_apply_verdict(sw, port, packet);
+}
+
+void egress_resume(struct hula_switch *sw, struct packet *copy) {
+    struct switch_port *port = sw->ports[copy->departure_port];
+    if (stages_resume(copy))
+        transmit(sw, port, copy, MAX(copy->public.deq_time, port->bit_shaper.free_at));
+    else
+        fate_apply_verdict(sw, port, copy);
 }
 
 struct turn {

@@ -9,6 +9,9 @@
 /* Takes a packet that is bound for port `number`. */
 void egress_enqueue(struct hula_switch *sw, struct packet *packet, uint32_t number);
 
+/* Takes a copy that a selector made in egress. It follows its original, and the link is charged for it. */
+void egress_resume(struct hula_switch *sw, struct packet *copy);
+
 /* Moves and sends whatever is due, on every port. */
 void egress_service(struct hula_switch *sw);
 

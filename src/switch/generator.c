@@ -83,11 +83,11 @@ void generator_delete(struct generator *generator, struct journal *journal) {
     handles_free(&generator->device->generators, generator->handle, journal);
 }
 
-static void destroy_generators(struct device *device) {
+void generators_stop(struct device *device) {
     struct generator *generator;
     for (uint32_t handle = 0; (generator = handles_next(&device->generators, &handle)); handle++)
         stop(NULL, generator, 0);
     handles_free_all(&device->generators);
 }
 
-const struct device_part generators_part = {.destroy = destroy_generators};
+const struct device_part generators_part = {.destroy = generators_stop};

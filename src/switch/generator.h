@@ -26,4 +26,7 @@ struct generator *generator_add(struct device *device, uint32_t port, uint64_t p
 void generator_set_period(struct generator *generator, uint64_t period, struct journal *journal);
 void generator_delete(struct generator *generator, struct journal *journal);
 
+/* Stops and removes them all. */
+void generators_stop(struct device *device);
+
 #endif

@@ -46,25 +46,27 @@ struct packet *replicate_copy(const struct packet *packet) {
     return copy;
 }
 
-/* Each target is served when the next turns up, so that the last can have the packet itself. */
+/* Each target gets its copy when the next turns up, so that the last can have the packet itself. */
 struct fan {
     struct packet *packet;
     bool has_target;
     unsigned port;
     uint32_t rid;
+    struct packet_list replicas;
 };
 
-static void send_replica(const struct fan *fan, struct packet *replica) {
+static void add_replica(struct fan *fan, struct packet *replica) {
     replica->public.egress_rid = fan->rid;
-    egress_enqueue(replica->device->owner, replica, fan->port);
+    replica->step_target = fan->port;
+    packet_list_push(&fan->replicas, replica);
 }
 
 static void add_target(void *context, unsigned port, uint32_t rid) {
     struct fan *fan = context;
     struct packet *copy = fan->has_target ? replicate_copy(fan->packet) : NULL;
     if (copy)
-        send_replica(fan, copy);
-    *fan = (struct fan){fan->packet, true, port, rid};
+        add_replica(fan, copy);
+    *fan = (struct fan){fan->packet, true, port, rid, fan->replicas};
 }
 
 static void add_flood_targets(struct fan *fan) {
@@ -86,12 +88,15 @@ static void multicast(struct packet *packet, uint32_t id) {
     else if (group)
         multicast_expand(engine, group, add_target, &fan);
 
-    if (fan.has_target) {
-        packet->copy_id = next_copy_id(sw, packet);
-        send_replica(&fan, packet);
-    } else {
+    if (!fan.has_target) {
         fate_drop_unrouted(sw, packet, group || id == HULA_FLOOD ? "empty_group" : "no_such_group");
+        return;
     }
+    packet->copy_id = next_copy_id(sw, packet);
+    add_replica(&fan, packet);
+    /* All are numbered before any goes through egress, where it may be copied again. */
+    for (struct packet *replica; (replica = packet_list_pop(&fan.replicas));)
+        egress_enqueue(sw, replica, replica->step_target);
 }
 
 void replicate_after_ingress(struct packet *packet, bool goes_on) {
@@ -115,6 +120,12 @@ void replicate_mirror(struct packet *copy, const struct mirror_session *session)
     packet_list_push(&copy->device->owner->pending, copy);
 }
 
+void replicate_resume(struct packet *copy, const struct hula_call *call) {
+    copy->step = STEP_RESUME;
+    copy->step_call = call;
+    packet_list_push(&copy->device->owner->pending, copy);
+}
+
 void replicate_restart(struct packet *packet) {
     struct hula_switch *sw = packet->device->owner;
     packet->copy_id = next_copy_id(sw, packet);
@@ -130,6 +141,10 @@ bool replicate_run_pending(struct hula_switch *sw) {
         struct packet *packet = packet_list_pop(&sw->pending);
         if (++packet->passes > SWITCH_MAX_PASSES)
             fate_drop_unrouted(sw, packet, "loop_limit");
+        else if (packet->step == STEP_RESUME && packet->is_in_egress)
+            egress_resume(sw, packet);
+        else if (packet->step == STEP_RESUME)
+            replicate_after_ingress(packet, stages_resume(packet));
         else if (packet->step == STEP_PARSE)
             replicate_after_ingress(packet, stages_run_ingress(packet));
         else if (packet->step == STEP_MULTICAST)

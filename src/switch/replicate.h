@@ -15,6 +15,9 @@ void replicate_after_ingress(struct packet *packet, bool goes_on);
  * its half of the pipeline, so that stages never nest. */
 void replicate_mirror(struct packet *copy, const struct mirror_session *session);
 
+/* Takes a selector's copy, which runs `call` and goes on once the original has left its half. */
+void replicate_resume(struct packet *copy, const struct hula_call *call);
+
 /* Takes a packet that is to be parsed again, as a resubmitted or recirculated one is. */
 void replicate_restart(struct packet *packet);
 

@@ -7,6 +7,7 @@
 #include "switch/egress.h"
 #include "switch/fate.h"
 #include "switch/replicate.h"
+#include "switch/retirement.h"
 
 struct hula_switch *switch_create(const struct switch_options *options, struct error *error) {
     struct hula_switch *sw = xcalloc(1, sizeof *sw);
@@ -51,6 +52,7 @@ static void close_ports(struct hula_switch *sw) {
 
 void switch_destroy(struct hula_switch *sw) {
     close_ports(sw);
+    retirement_end(sw);
     observer_destroy(sw->observer);
     if (sw->device)
         device_destroy(sw->device);

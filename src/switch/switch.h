@@ -55,6 +55,8 @@ struct hula_switch {
     uint32_t drop_port;
     size_t queue_count;
     struct device *device;
+    struct device *retired; /* a list */
+    struct timer retirement_timer;
     struct observer *observer;
     struct switch_driver *driver; /* or NULL */
     struct timer *timers;         /* those that are set, earliest first */
