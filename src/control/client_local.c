@@ -8,6 +8,9 @@
 
 #include "base/text_file.h"
 #include "base/util.h"
+#include "control/attachment.h"
+#include "control/programs.h"
+#include "p4/p4.h"
 
 static void capture_shell(const char *script, struct client_reply *reply) {
     FILE *shell = popen(script, "re"); /* NOLINT(cert-env33-c): the user asked for a shell */
@@ -52,7 +55,46 @@ static bool write_reply_to_file(const struct local_call *call, struct error *err
     return true;
 }
 
+/* Sends the parts of a file, and stops at the first that is refused. */
+static bool send_attachment(struct client_link *link, const char *content, struct error *error) {
+    struct text lines = {0};
+    attachment_write(&lines, content);
+    bool ok = true;
+    text_clear(&link->reply.failure);
+    struct line part;
+    for (size_t offset = 0; ok && !link->reply.failure.length && protocol_next_line(&lines, &offset, &part);)
+        ok = client_link_ask(link, part, error);
+    text_destroy(&lines);
+    return ok;
+}
+
+/* For a command whose last word may name a program's file. */
+static bool send_with_program(const struct local_call *call, struct error *error) {
+    struct client_reply *reply = &call->link->reply;
+    const char *name = call->words->items[call->words->count - 1];
+    if (!program_is_file(name))
+        return client_link_ask(call->link, call->line, error);
+
+    struct text json = {0};
+    struct error cause;
+    bool is_read =
+        p4_read_file(name, &json, &cause) && (json.length || error_set(&cause, "%s is empty", name));
+    bool ok = !is_read || send_attachment(call->link, json.data, error);
+    text_destroy(&json);
+    if (ok && is_read && reply->failure.length)
+        is_read = error_set(&cause, "%s cannot be sent: %s", name, reply->failure.data);
+    /* Without its file the switch refuses the line, which also spoils an open batch. */
+    ok = ok && client_link_ask(call->link, call->line, error);
+    if (ok && !is_read) {
+        text_clear(&reply->failure);
+        text_printf(&reply->failure, "Error: %s", cause.text);
+    }
+    return ok;
+}
+
 static const struct local_command commands[] = {
+    {"load_new_config_file", send_with_program},
+    {"write_config_to_file", write_reply_to_file},
     {"shell", run_shell},
     {"serialize_state", write_reply_to_file},
 };

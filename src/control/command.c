@@ -93,6 +93,8 @@ bool command_dispatch(struct command_context *context) {
         context->error_heading = "*** Unknown syntax";
         return command_refuse_name(context->words[0], context->error);
     }
+    if (context->family->is_for_running_device)
+        context->device = command_running_device(context);
     context->words++;
     context->count--;
     return check_word_count(context) ? context->command->run(context) : command_add_usage(context);

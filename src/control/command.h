@@ -52,6 +52,9 @@ struct command_family {
     /* Optional. Replies with the commands that rebuild the family's state on a fresh switch, after those of
      * the families before it. One that makes an object starts with `with_handle HANDLE`. */
     void (*save)(struct command_context *context);
+
+    /* Its commands reach the running device even while another waits for swap_configs. */
+    bool is_for_running_device;
 };
 
 /* Ends with NULL. */
@@ -62,6 +65,11 @@ const struct command *command_find(const char *name, const struct command_family
 
 /* Every command's name, in order. */
 struct names command_names(void);
+
+/* The context's device, unless that is one that waits to be swapped in. */
+static inline struct device *command_running_device(const struct command_context *context) {
+    return context->device == context->sw->next_device ? context->sw->device : context->device;
+}
 
 /* Says that `word` is no command, and which is nearest. Returns false. */
 bool command_refuse_name(const char *word, struct error *error);

@@ -134,5 +134,8 @@ static const struct command commands[] = {
      dump, true},
 };
 
-const struct command_family generator_commands = {
-    .title = "Packet generators", .operation = "generator", HULA_ARRAY(commands, commands), .save = save};
+const struct command_family generator_commands = {.title = "Packet generators",
+                                                  .operation = "generator",
+                                                  HULA_ARRAY(commands, commands),
+                                                  .save = save,
+                                                  .is_for_running_device = true};

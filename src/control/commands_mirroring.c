@@ -67,5 +67,8 @@ static const struct command commands[] = {
     {"mirroring_get", "SESSION", "Print where a mirroring session's copies go.", show_session, true},
 };
 
-const struct command_family mirroring_commands = {
-    .title = "Mirroring", .operation = "mirroring", HULA_ARRAY(commands, commands), .save = save};
+const struct command_family mirroring_commands = {.title = "Mirroring",
+                                                  .operation = "mirroring",
+                                                  HULA_ARRAY(commands, commands),
+                                                  .save = save,
+                                                  .is_for_running_device = true};

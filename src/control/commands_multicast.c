@@ -251,5 +251,8 @@ static const struct command commands[] = {
     {"mc_dump", "", "List the multicast groups, their nodes and the LAGs.", dump, true},
 };
 
-const struct command_family multicast_commands = {
-    .title = "Multicast", .operation = "PRE", HULA_ARRAY(commands, commands), .save = save};
+const struct command_family multicast_commands = {.title = "Multicast",
+                                                  .operation = "PRE",
+                                                  HULA_ARRAY(commands, commands),
+                                                  .save = save,
+                                                  .is_for_running_device = true};

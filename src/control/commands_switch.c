@@ -27,6 +27,7 @@ static bool reset_state(struct command_context *context) {
 static bool serialize_state(struct command_context *context) {
     if (context->session->is_file)
         return error_set(context->error, "serialize_state needs a client to write its file; use hula_cli");
+    context->device = command_running_device(context);
     saved_state_write(context);
     return true;
 }

@@ -9,9 +9,9 @@
 #include <unistd.h>
 
 #include "control/daemon_setup.h"
+#include "control/programs.h"
 #include "control/run_dir.h"
 #include "control/server.h"
-#include "p4/p4.h"
 #include "switch/pipeline_owner.h"
 #include "switch/threads.h"
 
@@ -21,23 +21,6 @@ static void list_pipelines(const struct hula_pipeline *const *pipelines) {
         width = MAX(width, strlen(pipelines[i]->name));
     for (size_t i = 0; pipelines[i]; i++)
         printf("%-*s  %s\n", (int)width, pipelines[i]->name, pipelines[i]->summary);
-}
-
-static const struct hula_pipeline *find_pipeline(const struct hula_pipeline *const *pipelines,
-                                                 const char *name, struct error *error) {
-    for (size_t i = 0; pipelines[i]; i++)
-        if (strcmp(pipelines[i]->name, name) == 0)
-            return pipelines[i];
-    if (strpbrk(name, "./"))
-        return p4_load_file(name, error);
-    struct text known = {0};
-    for (size_t i = 0; pipelines[i]; i++)
-        text_printf(&known, "%s%s", i ? ", " : "", pipelines[i]->name);
-    error_record(error, NULL,
-                 "unknown pipeline '%s'; the known ones are %s, or give the path of a .json file from p4c",
-                 name, text_string(&known));
-    text_destroy(&known);
-    return NULL;
 }
 
 /* A descriptor that becomes readable when the switch is told to stop, or -1. */
@@ -53,6 +36,7 @@ static int watch_signals(struct error *error) {
 
 struct daemon {
     const struct daemon_options *options;
+    const struct hula_pipeline *const *pipelines;
     const struct hula_pipeline *pipeline;
     int stop_fd;
     char *control_path;
@@ -85,6 +69,8 @@ static bool run_switch(const struct daemon *daemon, struct error *error) {
     struct hula_switch *sw = switch_create(&settings, error);
     if (!sw)
         return false;
+    sw->info.pipelines = daemon->pipelines;
+    sw->info.allows_swap = options->allows_swap || options->has_no_program;
     sw->info.control_path = daemon->control_path;
     sw->info.tcp_port = (uint16_t)options->tcp_port;
 
@@ -118,7 +104,10 @@ bool daemon_run(const struct daemon_options *options, const struct hula_pipeline
         return true;
     }
     struct daemon daemon = {.options = options,
-                            .pipeline = find_pipeline(pipelines, options->program, error)};
+                            .pipelines = pipelines,
+                            .pipeline = options->has_no_program
+                                            ? &program_none
+                                            : program_open(pipelines, options->program, error)};
     daemon.stop_fd = daemon.pipeline ? watch_signals(error) : -1;
     if (daemon.stop_fd < 0)
         return false;

@@ -85,6 +85,16 @@ SETTER(set_queue_count) {
     return value_parse_number(value, 1, PORT_MAX_QUEUES, &options->queue_count, error);
 }
 
+SETTER(set_allows_swap) {
+    options->allows_swap = true;
+    return true;
+}
+
+SETTER(set_no_program) {
+    options->has_no_program = true;
+    return true;
+}
+
 SETTER(set_saved_state) {
     options->saved_state = value;
     return true;
@@ -159,6 +169,8 @@ static const struct flag flags[] = {
      set_notifications_address},
     {"clock-epoch", 0, "SECONDS", "count time from this Unix time, so that switches agree", set_clock_epoch},
     {"restore-state", 0, "FILE", "start with the state that serialize_state saved", set_saved_state},
+    {"enable-swap", 0, NULL, "let load_new_config_file replace the program", set_allows_swap},
+    {"no-p4", 0, NULL, "start with no program, and wait for one to be loaded", set_no_program},
     {"priority-queues", 0, "N", "queues a port, up to 32; the highest is served first (default: 1)",
      set_queue_count},
     {"use-files", 0, "SECONDS", "after this wait, read IFACE_in.pcap and write IFACE_out.pcap",
@@ -193,7 +205,7 @@ static bool check_together(const struct daemon_options *options, struct error *e
         options->clock_epoch > clock_real().wall_epoch)
         return error_set(error,
                          "--clock-epoch lies in the future; give seconds since 1970, as `date +%%s` does");
-    if (!options->program && !options->lists_pipelines)
+    if (!options->program && !options->lists_pipelines && !options->has_no_program)
         return error_set(error, "no PROGRAM was given; --list-pipelines lists them, and --help the options");
     return true;
 }

@@ -27,6 +27,8 @@ struct daemon_options {
     const char *control_path;
     uint64_t tcp_port; /* 0 for none */
     bool lists_pipelines;
+    bool allows_swap;
+    bool has_no_program;
     uint64_t queue_count;
     const char *saved_state;
     const char *events_address;

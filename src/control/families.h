@@ -24,6 +24,7 @@
     FAMILY(queue_commands) \
     FAMILY(stats_commands) \
     FAMILY(observe_commands) \
+    FAMILY(program_commands) \
     FAMILY(batch_commands) \
     FAMILY(switch_commands) \
     FAMILY(help_commands)

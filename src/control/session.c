@@ -10,6 +10,7 @@ void session_init(struct session *session, struct hula_switch *sw) {
 void session_destroy(struct session *session) {
     batch_discard(&session->batch);
     words_destroy(&session->words);
+    attachment_clear(&session->attachment);
     text_destroy(&session->reply);
 }
 
@@ -30,14 +31,20 @@ bool session_run_line(struct session *session, const char *line, size_t length, 
     struct command_context context = {
         .session = session,
         .sw = session->sw,
-        .device = session->sw->device,
+        .device = session->sw->next_device ? session->sw->next_device : session->sw->device,
         .reply = &session->reply,
         .error = error,
         .wanted_handle = HANDLE_ANY,
     };
     text_clear(&session->reply);
-    session->faulty_line = ++session->line_number;
-    if (run_or_keep(&context, (struct line){line, length}))
+    /* A client does not count a file's parts among its lines. */
+    bool is_part = attachment_is_part((struct line){line, length});
+    session->faulty_line = session->line_number += !is_part || session->is_file;
+    bool ok = is_part ? attachment_add_part(&session->attachment, (struct line){line, length}, error)
+                      : run_or_keep(&context, (struct line){line, length});
+    if (!is_part)
+        attachment_clear(&session->attachment);
+    if (ok)
         return true;
     command_add_error_heading(&context);
     batch_spoil(&session->batch, session->line_number, error);

@@ -4,6 +4,7 @@
 #ifndef CONTROL_SESSION_H
 #define CONTROL_SESSION_H
 
+#include "control/attachment.h"
 #include "control/batch.h"
 #include "control/protocol.h"
 #include "control/words.h"
@@ -14,10 +15,11 @@ struct session {
     struct words words;
     struct text reply; /* to the last line, without its error */
     struct batch batch;
-    size_t line_number; /* of the last line, from 1 */
-    size_t faulty_line; /* after a failure: the last line, or the one that made its commit fail */
-    bool is_file;       /* no client reads the replies */
-    bool has_exited;    /* a file has said so */
+    struct attachment attachment; /* for the next command */
+    size_t line_number;           /* of the last line, from 1 */
+    size_t faulty_line;           /* after a failure: the last line, or the one that made its commit fail */
+    bool is_file;                 /* no client reads the replies */
+    bool has_exited;              /* a file has said so */
 };
 
 void session_init(struct session *session, struct hula_switch *sw);

@@ -121,6 +121,11 @@ void trace_header_emitted(const struct tracer *tracer, const struct packet *pack
     tell(tracer, packet, LOG_DEBUG, "Deparsing header '$'", TEXTS(header_name(tracer, header)), NULL);
 }
 
+void trace_config_change(const struct tracer *tracer) {
+    publish(tracer, &(struct packet){0}, EVENT_CONFIG_CHANGE, "", 0);
+    observer_log(tracer->observer, LOG_INFO, "Now running %s", tracer->pipeline->name);
+}
+
 void trace_fanout(const struct tracer *tracer, const struct packet *copy, unsigned table,
                   uint64_t parent_copy_id) {
     publish(tracer, copy, EVENT_FANOUT_GEN, NUMBERS(table, parent_copy_id), 2 * sizeof(uint64_t));

@@ -28,6 +28,9 @@ void trace_lookup(const struct tracer *tracer, const struct packet *packet, cons
                   const uint64_t *key, const struct table_entry *entry);
 void trace_action(const struct tracer *tracer, const struct packet *packet, const struct hula_call *call);
 
+/* The device runs another program from now on. No packet need be traced for this. */
+void trace_config_change(const struct tracer *tracer);
+
 /* Told by a selector's copy. */
 void trace_fanout(const struct tracer *tracer, const struct packet *copy, unsigned table,
                   uint64_t parent_copy_id);

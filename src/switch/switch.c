@@ -53,6 +53,8 @@ static void close_ports(struct hula_switch *sw) {
 void switch_destroy(struct hula_switch *sw) {
     close_ports(sw);
     retirement_end(sw);
+    if (sw->next_device)
+        device_destroy(sw->next_device);
     observer_destroy(sw->observer);
     if (sw->device)
         device_destroy(sw->device);

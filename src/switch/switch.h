@@ -23,10 +23,12 @@ struct copy_count {
     uint64_t copies;
 };
 
-/* How the switch is reached, for those who ask. Strings are borrowed, and NULL where there is none. */
+/* How the switch was started, for those who ask. Strings are borrowed, and NULL where there is none. */
 struct switch_info {
     const char *control_path;
     uint16_t tcp_port;
+    const struct hula_pipeline *const *pipelines; /* the compiled-in ones; ends with NULL */
+    bool allows_swap;
     const char *events_address;
     const char *notifications_address;
 };
@@ -55,7 +57,8 @@ struct hula_switch {
     uint32_t drop_port;
     size_t queue_count;
     struct device *device;
-    struct device *retired; /* a list */
+    struct device *next_device; /* loaded, and waiting to be swapped in; or NULL */
+    struct device *retired;     /* a list */
     struct timer retirement_timer;
     struct observer *observer;
     struct switch_driver *driver; /* or NULL */

@@ -1,0 +1,60 @@
+#include "control/programs.h"
+
+#include <string.h>
+
+#include "control/session.h"
+#include "p4/p4.h"
+
+static void drop_everything(struct hula_packet *packet) {
+    hula_drop(packet, "no_program");
+}
+
+const struct hula_pipeline program_none = {.name = "none", .summary = "no program", .parse = drop_everything};
+
+bool program_is_file(const char *name) {
+    return strpbrk(name, "./");
+}
+
+const struct hula_pipeline *program_open(const struct hula_pipeline *const *pipelines, const char *name,
+                                         struct error *error) {
+    if (program_is_file(name))
+        return p4_load_file(name, error);
+    for (size_t i = 0; pipelines[i]; i++)
+        if (strcmp(pipelines[i]->name, name) == 0)
+            return pipelines[i];
+    struct text known = {0};
+    for (size_t i = 0; pipelines[i]; i++)
+        text_printf(&known, "%s%s", i ? ", " : "", pipelines[i]->name);
+    error_record(
+        error, NULL,
+        "unknown pipeline '%.100s'; the known ones are %s, or give the path of a .json file from p4c", name,
+        text_string(&known));
+    text_destroy(&known);
+    return NULL;
+}
+
+static const struct hula_pipeline *open_for(const struct session *session, const char *name,
+                                            struct error *error) {
+    const struct text *json = &session->attachment.content;
+    if (!program_is_file(name) || (session->is_file && !json->length))
+        return program_open(session->sw->info.pipelines, name, error);
+    if (!json->length) {
+        error_record(error, NULL,
+                     "%.200s did not come with the command, and the switch opens no path for a client; "
+                     "hula_cli and the Python client send it",
+                     name);
+        return NULL;
+    }
+    const struct hula_pipeline *pipeline = p4_load(json->data, json->length, basename(name), error);
+    if (!pipeline)
+        error_add_context(error, "%.200s", name);
+    return pipeline;
+}
+
+const struct hula_pipeline *command_program(struct command_context *context, size_t position) {
+    switch_unlock(context->sw);
+    const struct hula_pipeline *pipeline =
+        open_for(context->session, context->words[position], context->error);
+    switch_lock(context->sw);
+    return pipeline;
+}
