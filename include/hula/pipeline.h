@@ -91,7 +91,8 @@ struct hula_table {
     const char *name;
     const struct hula_key *keys;
     size_t keys_count;
-    const unsigned *actions; /* ids of the actions that its entries may use */
+    const uint64_t *key_mask; /* optional: entries lose the bits that are clear in it, as keys must */
+    const unsigned *actions;  /* ids of the actions that its entries may use */
     size_t actions_count;
     size_t size;
     struct hula_call default_call; /* a NULL action means that a miss does nothing */

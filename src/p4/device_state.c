@@ -17,7 +17,8 @@ void p4_device_start(struct device *device) {
         const struct p4_algorithm *algorithm = program->calculations[i].algorithm;
         state->algorithm_states[i] = xcalloc(1, algorithm->state_size);
         if (algorithm->start)
-            algorithm->start(state->algorithm_states[i]);
+            algorithm->start(state->algorithm_states[i],
+                             hula_hash64((const uint8_t *)&i, sizeof i, state->random_state));
     }
 }
 

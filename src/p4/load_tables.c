@@ -85,6 +85,20 @@ static size_t load_keys(struct loader *loader, const json_t *json, struct hula_t
     return words;
 }
 
+/* p4c matches on a slice by masking its field. */
+static void load_key_mask(struct loader *loader, const json_t *json, struct hula_table *table,
+                          size_t key_words) {
+    const json_t *list = loader_list(loader, json, "key");
+    uint64_t *words = memset(KEEP(loader, key_words, uint64_t), 0xff, key_words * sizeof *words);
+    for (size_t i = 0, word = 0; i < table->keys_count; word += HULA_WORDS(table->keys[i++].bits)) {
+        const json_t *mask = loader_optional(json_array_get(list, i), "mask");
+        if (mask) {
+            load_words(loader, mask, table->keys[i].bits, words + word);
+            table->key_mask = words;
+        }
+    }
+}
+
 static void load_action_list(struct loader *loader, const json_t *json, struct hula_table *table) {
     const json_t *ids = loader_list(loader, json, "action_ids");
     const json_t *list = ids ? ids : loader_list(loader, json, "actions");
@@ -195,6 +209,7 @@ void load_tables(struct loader *loader) {
         table->size = loader_integer_at(loader, json, "max_size", 0, INT64_MAX);
         table->supports_timeout = loader_flag(loader, json, "support_timeout", false);
         size_t key_words = load_keys(loader, json, table);
+        load_key_mask(loader, json, table, key_words);
         load_action_list(loader, json, table);
         attach_externs(loader, json, table);
         load_default(loader, json, table);

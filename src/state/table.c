@@ -152,6 +152,8 @@ static void write_match(const struct table *table, const struct match *match, st
         const struct hula_key *key = &table->spec->keys[i];
         for (size_t end = at + HULA_WORDS(key->bits); at < end; at++) {
             entry->words[at] = match->value[at] & (key->match == HULA_RANGE ? UINT64_MAX : match->mask[at]);
+            if (table->spec->key_mask)
+                entry->words[at] &= table->spec->key_mask[at];
             entry->words[table->key_words + at] = match->mask[at];
             if (key->match == HULA_LPM)
                 ignored_bits += (uint64_t)__builtin_popcountll(~match->mask[at]);
