@@ -7,6 +7,7 @@
 #include "control/names.h"
 #include "control/run_dir.h"
 #include "switch/device_digests.h"
+#include "switch/pipeline_owner.h"
 
 static bool open_log(struct observer *observer, const char *path, struct error *error) {
     struct log_options options = {.path = path, .level = LOG_TRACE, .max_files = LOG_DEFAULT_MAX_FILES};
@@ -128,7 +129,7 @@ static bool show_ids(struct command_context *context) {
     list_ids(reply, NAMES_OF("action", struct hula_action, pipeline->actions));
     for (size_t id = 0; id < pipeline->digests_count; id++) {
         const struct hula_digest *digest = &pipeline->digests[id];
-        text_printf(reply, "digest %zu %s", id, digest->name);
+        text_printf(reply, "digest %u %s", pipeline_digest_id(pipeline, id), digest->name);
         for (size_t i = 0; i < digest->fields_count; i++)
             text_printf(reply, " %s:%u", digest->fields[i].name, digest->fields[i].bits);
         text_put_char(reply, '\n');

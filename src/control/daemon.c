@@ -99,6 +99,10 @@ static bool run_with_server(struct daemon *daemon, struct error *error) {
 
 bool daemon_run(const struct daemon_options *options, const struct hula_pipeline *const *pipelines,
                 struct error *error) {
+    if (options->shows_json_version) {
+        puts(P4_JSON_VERSION);
+        return true;
+    }
     if (options->lists_pipelines) {
         list_pipelines(pipelines);
         return true;

@@ -73,6 +73,15 @@ SETTER(set_list_pipelines) {
     return true;
 }
 
+SETTER(set_json_version) {
+    options->shows_json_version = true;
+    return true;
+}
+
+SETTER(set_dumped_bytes) {
+    return value_parse_number(value, 0, UINT32_MAX, &options->log.dumped_bytes, error);
+}
+
 SETTER(set_log_max_size) {
     return value_parse_number(value, 1, INT64_MAX, &options->log.max_size, error);
 }
@@ -164,6 +173,8 @@ static const struct flag flags[] = {
     {"log-file-max-size", 0, "BYTES", "start a new log file at this size (default: 5242880)",
      set_log_max_size},
     {"log-file-max-files", 0, "N", "keep this many older log files (default: 3)", set_log_max_files},
+    {"dump-packet-data", 0, "BYTES", "log this much of each frame in and out, at the level info",
+     set_dumped_bytes},
     {"nanolog", 0, "ADDRESS", "publish each packet's events on this nanomsg socket", set_events_address},
     {"notifications-addr", 0, "ADDRESS", "publish digests, idle entries and port status on this one",
      set_notifications_address},
@@ -184,6 +195,8 @@ static const struct flag flags[] = {
      set_control_path},
     {"thrift-port", 0, "PORT", "also take hula_cli's commands on 127.0.0.1:PORT", set_tcp_port},
     {"list-pipelines", 0, NULL, "list the compiled-in pipelines", set_list_pipelines},
+    {"json-version", 0, NULL, "print the newest version of BMv2's JSON format that is known",
+     set_json_version},
     {"max-port-count", 0, "N", "accepted for BMv2's scripts: there is room for 512", accept_limit},
     {"max-mc-groups", 0, "N", "likewise: there is room for 65536", accept_limit},
     {"max-l1-entries", 0, "N", "likewise", accept_limit},
@@ -205,7 +218,8 @@ static bool check_together(const struct daemon_options *options, struct error *e
         options->clock_epoch > clock_real().wall_epoch)
         return error_set(error,
                          "--clock-epoch lies in the future; give seconds since 1970, as `date +%%s` does");
-    if (!options->program && !options->lists_pipelines && !options->has_no_program)
+    if (!options->program && !options->lists_pipelines && !options->shows_json_version &&
+        !options->has_no_program)
         return error_set(error, "no PROGRAM was given; --list-pipelines lists them, and --help the options");
     return true;
 }

@@ -27,6 +27,7 @@ struct daemon_options {
     const char *control_path;
     uint64_t tcp_port; /* 0 for none */
     bool lists_pipelines;
+    bool shows_json_version;
     bool allows_swap;
     bool has_no_program;
     uint64_t queue_count;

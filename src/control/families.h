@@ -16,6 +16,8 @@
     FAMILY(counter_commands) \
     FAMILY(meter_commands) \
     FAMILY(register_commands) \
+    FAMILY(value_set_commands) \
+    FAMILY(hash_commands) \
     FAMILY(setting_commands) \
     FAMILY(multicast_commands) \
     FAMILY(mirroring_commands) \

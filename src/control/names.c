@@ -80,6 +80,14 @@ const char *names_nearest(const struct names *names, const char *word) {
     return nearest;
 }
 
+/* p4c copies an action for each table that uses it. The first copy stands for them all. */
+static bool repeats_a_name(const struct names *names, size_t position) {
+    for (size_t i = 0; i < position; i++)
+        if (strcmp(names_at(names, i), names_at(names, position)) == 0)
+            return true;
+    return false;
+}
+
 static bool refuse(const struct names *names, const char *word, bool is_ambiguous, struct error *error) {
     const char *nearest = is_ambiguous ? NULL : names_nearest(names, word);
     if (nearest)
@@ -89,7 +97,7 @@ static bool refuse(const struct names *names, const char *word, bool is_ambiguou
     size_t listed = 0;
     for (size_t i = 0; i < names->count && listed <= MOST_NAMES_LISTED; i++) {
         const char *name = names_at(names, i);
-        if (is_ambiguous && !has_dotted_suffix(name, word))
+        if ((is_ambiguous && !has_dotted_suffix(name, word)) || repeats_a_name(names, i))
             continue;
         text_printf(&choices, "%s%s", listed ? ", " : "", listed < MOST_NAMES_LISTED ? name : "...");
         listed++;
@@ -111,7 +119,7 @@ bool names_find(const struct names *names, const char *word, size_t *id, struct 
             *id = id_at(names, i);
             return true;
         }
-        if (has_dotted_suffix(name, word)) {
+        if (has_dotted_suffix(name, word) && !repeats_a_name(names, i)) {
             *id = id_at(names, i);
             matches++;
         }

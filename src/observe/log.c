@@ -31,6 +31,7 @@ struct log {
     const struct clock *clock;
     _Atomic uint64_t *skipped;
     enum log_level threshold;
+    uint64_t dumped_bytes;
     struct prefix prefix;
     uint64_t untold_skips;
 };
@@ -85,6 +86,7 @@ struct log *log_open(const struct log_options *options, const struct clock *cloc
     log->threshold = options->level;
     log->max_size = options->max_size ? options->max_size : LOG_DEFAULT_MAX_SIZE;
     log->max_files = options->max_files;
+    log->dumped_bytes = options->dumped_bytes;
     log->prefix.second = -1;
     tzset(); /* reads its file now, not on the packet path */
 
@@ -104,6 +106,10 @@ struct log *log_open(const struct log_options *options, const struct clock *cloc
 
 enum log_level log_threshold(const struct log *log) {
     return log->threshold;
+}
+
+size_t log_dumped_bytes(const struct log *log) {
+    return log->threshold <= LOG_INFO ? log->dumped_bytes : 0;
 }
 
 void log_set_threshold(struct log *log, enum log_level level) {

@@ -22,6 +22,9 @@ const char *log_place(const struct log *log);
 enum log_level log_threshold(const struct log *log);
 void log_set_threshold(struct log *log, enum log_level level);
 
+/* How much of each frame is shown. 0 while the threshold leaves such lines out. */
+size_t log_dumped_bytes(const struct log *log);
+
 /* Starts a line, about `packet` unless that is NULL. If the result is true, the caller adds the text and
  * calls log_end(). A batch's lines about packets share one reading of the clock. */
 bool log_begin(struct log *log, enum log_level level, const struct packet *packet, struct line *line);

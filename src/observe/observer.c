@@ -135,7 +135,8 @@ void observer_capture(struct observer *observer, unsigned port, enum direction d
 
 bool observer_is_tracing(const struct observer *observer) {
     const struct log *log = observer_active_log(observer);
-    return (log && log_threshold(log) <= LOG_DEBUG) || observer_listener(observer, OUTPUT_EVENTS);
+    return (log && (log_threshold(log) <= LOG_DEBUG || log_dumped_bytes(log))) ||
+           observer_listener(observer, OUTPUT_EVENTS);
 }
 
 bool observer_is_capturing(const struct observer *observer) {

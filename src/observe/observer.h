@@ -27,9 +27,10 @@ struct log_options {
      * in that or ".log". */
     const char *path;
     enum log_level level;
-    bool flush;         /* write each batch's lines out at once */
-    uint64_t max_size;  /* in bytes, at which NAME.txt becomes NAME.1.txt; 0 means the default */
-    uint64_t max_files; /* older files that are kept; 0 keeps none */
+    bool flush;            /* write each batch's lines out at once */
+    uint64_t max_size;     /* in bytes, at which NAME.txt becomes NAME.1.txt; 0 means the default */
+    uint64_t max_files;    /* older files that are kept; 0 keeps none */
+    uint64_t dumped_bytes; /* of each frame that arrives or leaves, at the level info */
 };
 
 /* `clock` must outlive it. */

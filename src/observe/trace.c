@@ -86,7 +86,26 @@ static const char *place_of(const struct tracer *tracer, const struct packet *pa
     return last->place && last->id == packet->id && last->copy_id == packet->copy_id ? last->place : "";
 }
 
+static void dump(const struct tracer *tracer, const struct hula_packet *packet, const char *verb,
+                 unsigned port) {
+    struct log *log = observer_active_log(tracer->observer);
+    struct line line;
+    if (!log || !log_dumped_bytes(log) || !log_begin(log, LOG_INFO, NULL, &line))
+        return;
+    line_text(&line, verb);
+    line_text(&line, " packet of length ");
+    line_decimal(&line, packet->length);
+    line_text(&line, " on port ");
+    line_decimal(&line, port);
+    line_text(&line, ": ");
+    size_t count = MIN(log_dumped_bytes(log), packet->length);
+    for (size_t i = 0; i < count; i++)
+        line_hex(&line, &(uint64_t){packet->data[i]}, 2);
+    log_end(log, &line);
+}
+
 void trace_packet_in(const struct tracer *tracer, struct packet *packet) {
+    dump(tracer, &packet->public, "Received", packet->public.ingress_port);
     if (tracer->observer->publishers[OUTPUT_EVENTS])
         packet->signature = XXH64(packet->public.data, packet->public.length, 0);
     PUBLISH(tracer, packet, EVENT_PACKET_IN, packet->public.ingress_port);
@@ -307,6 +326,7 @@ void trace_packet_out(const struct tracer *tracer, const struct packet *packet) 
     PUBLISH(tracer, packet, EVENT_PACKET_OUT, packet->public.egress_port);
     tell(tracer, packet, LOG_DEBUG, "Transmitting packet of size # out of port #", NULL,
          NUMBERS(packet->public.length, packet->public.egress_port));
+    dump(tracer, &packet->public, "Sending", packet->public.egress_port);
 }
 
 void trace_drop(const struct tracer *tracer, const struct packet *packet, const char *reason) {

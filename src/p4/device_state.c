@@ -12,6 +12,9 @@ void p4_device_start(struct device *device) {
     struct p4_device_state *state = device->program_state = xcalloc(1, sizeof *state);
     state->random_state = sw->device_id ^ (sw->clock.is_virtual ? 0 : clock_real().wall_epoch);
     state->value_sets = xcalloc(program->value_sets_count, sizeof *state->value_sets);
+    for (size_t i = 0; i < program->value_sets_count; i++)
+        state->value_sets[i].values =
+            xcalloc(HULA_WORDS(program->value_sets[i].bits), VALUE_SET_MAX_SIZE * sizeof(uint64_t));
     state->algorithm_states = xcalloc(program->calculations_count, sizeof(void *));
     for (size_t i = 0; i < program->calculations_count; i++) {
         const struct p4_algorithm *algorithm = program->calculations[i].algorithm;

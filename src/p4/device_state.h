@@ -4,8 +4,10 @@
 
 #include "switch/device.h"
 
+enum { VALUE_SET_MAX_SIZE = 4096 };
+
 struct value_set_state {
-    uint64_t *values; /* `count` of them, of HULA_WORDS(bits) words each */
+    uint64_t *values; /* `count` of them, of HULA_WORDS(bits) words each, in room for the most */
     size_t count;
 };
 

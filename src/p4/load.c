@@ -65,7 +65,10 @@ const struct hula_pipeline *p4_load(const char *json, size_t length, const char 
     if (!loader.root)
         return NULL;
     struct p4_program *program = loader.program = xcalloc(1, sizeof *program);
-    program->owner = (struct pipeline_owner){1, destroy_program, p4_device_start, p4_device_stop};
+    program->owner = (struct pipeline_owner){.holders = 1,
+                                             .destroy = destroy_program,
+                                             .start_device = p4_device_start,
+                                             .stop_device = p4_device_stop};
     program->json = memcpy(loader_keep(&loader, length + 1, 1), json, length);
     program->pipeline.name = loader_printf(&loader, "%s", name);
     program->pipeline.summary = "a P4 program";

@@ -101,7 +101,10 @@ static void load_digests(struct loader *loader, struct hula_pipeline *pipeline) 
     const json_t **objects = named_objects(loader, "learn_lists", NAME_DIGEST_ID, &pipeline->digests_count);
     struct hula_digest *digests = KEEP(loader, pipeline->digests_count, struct hula_digest);
     loader->program->digests = KEEP(loader, pipeline->digests_count, struct p4_field_list);
+    uint32_t *ids = KEEP(loader, pipeline->digests_count, uint32_t);
+    loader->program->owner.digest_ids = ids;
     for (size_t i = 0; i < pipeline->digests_count; i++) {
+        ids[i] = (uint32_t)loader_integer_at(loader, objects[i], "id", 0, INT32_MAX);
         loader->program->digests[i] = load_field_list(loader, objects[i]);
         digests[i] = describe_digest(loader, objects[i], &loader->program->digests[i]);
     }

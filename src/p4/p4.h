@@ -8,6 +8,8 @@
 #include "base/text.h"
 #include "hula/pipeline.h"
 
+#define P4_JSON_VERSION "2.24" /* any other 2.x loads too */
+
 enum { P4_MAX_JSON_SIZE = 64 << 20 };
 
 /* `name` becomes the pipeline's. An error gives the place in the JSON, and the P4 line if it is known. The

@@ -7,6 +7,7 @@
 
 #include "hula/state.h"
 #include "switch/device_parts.h"
+#include "switch/pipeline_owner.h"
 #include "switch/switch.h"
 
 struct sample {
@@ -52,7 +53,7 @@ static bool init_digests(struct device *device, struct error *error) {
                              DIGEST_MAX_BYTES);
         device->digests[id] = (struct digests){
             .timer.fire = send_buffer,
-            .id = id,
+            .id = pipeline_digest_id(device->pipeline, id),
             .sample_size = size,
             .buffer = xcalloc(DIGEST_BUFFER_SAMPLES, size),
             .buckets = xcalloc(DIGEST_REMEMBERED, sizeof(uint64_t)),

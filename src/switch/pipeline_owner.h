@@ -14,7 +14,14 @@ struct pipeline_owner {
     /* Make and free the device's `program_state`. */
     void (*start_device)(struct device *device);
     void (*stop_device)(struct device *device);
+
+    const uint32_t *digest_ids; /* the program's own, by position */
 };
+
+/* What notifications call a digest. */
+static inline unsigned pipeline_digest_id(const struct hula_pipeline *pipeline, size_t position) {
+    return pipeline->owner ? pipeline->owner->digest_ids[position] : (unsigned)position;
+}
 
 static inline void pipeline_hold(const struct hula_pipeline *pipeline) {
     if (pipeline->owner)
