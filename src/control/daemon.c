@@ -12,6 +12,7 @@
 #include "control/programs.h"
 #include "control/run_dir.h"
 #include "control/server.h"
+#include "p4/p4.h"
 #include "switch/pipeline_owner.h"
 #include "switch/threads.h"
 

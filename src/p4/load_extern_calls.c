@@ -136,9 +136,10 @@ static void meter(const struct invocation *call) {
     uint32_t id = parameter_name(call, 0, NAME_METER);
     const struct expression *index = emit_once(loader, parameter_number(call, 1));
     uint16_t color = asm_temporary(loader, 1);
+    /* As in BMv2, a direct meter that is called by index says green, within its declared size. */
+    uint64_t size = (uint64_t)json_integer_value(json_object_get(loader->meters[id], "size"));
     asm_emit(loader, OP_METER, color, SLOT_ZERO, emit_count(loader, index), id);
-    assign_if_in_range(call, 2, expression_of_slots(loader, color, 2, false), index,
-                       loader->program->pipeline.meters[id].size);
+    assign_if_in_range(call, 2, expression_of_slots(loader, color, 2, false), index, size);
 }
 
 static void log_message(const struct invocation *call) {

@@ -52,6 +52,23 @@ static const char *close_log(void) {
     return files_read("s.log");
 }
 
+TEST(the_start_of_each_frame_can_be_dumped_at_the_level_info) {
+    struct error error;
+    struct log_options options = {.path = "s.log", .level = LOG_INFO, .dumped_bytes = 3};
+    test_clock = clock_virtual(0);
+    tracer.observer = observer_create(&test_clock, 0);
+    assert_true(observer_open_log(tracer.observer, &options, &error));
+    uint8_t frame[] = {0x0a, 0xff, 0x00, 0x44};
+    packet = (struct packet){.public = {.data = frame, .length = 4, .ingress_port = 1, .egress_port = 2}};
+    trace_packet_in(&tracer, &packet);
+    packet.public.length = 2;
+    trace_packet_out(&tracer, &packet);
+    const char *log = close_log();
+    assert_int_equal(count_occurrences(log, "] Received packet of length 4 on port 1: 0aff00\n"), 1);
+    assert_int_equal(count_occurrences(log, "] Sending packet of length 2 on port 2: 0aff\n"), 1);
+    assert_int_equal(count_occurrences(log, "\n"), 2);
+}
+
 TEST(a_frame_is_followed_from_port_to_port) {
     open_log("s.log", LOG_TRACE);
     trace_packet_in(&tracer, &packet);
@@ -254,6 +271,7 @@ TEST(a_full_disk_stops_the_log_on_a_whole_line_and_says_so_once) {
 int main(void) {
     setenv("TZ", "UTC0", 1);
     const struct CMUnitTest tests[] = {
+        FILES_TEST(the_start_of_each_frame_can_be_dumped_at_the_level_info),
         FILES_TEST(a_frame_is_followed_from_port_to_port),
         FILES_TEST(a_lookup_shows_its_key_entry_and_action),
         FILES_TEST(an_entry_shows_its_masks_priority_and_member),

@@ -42,6 +42,7 @@ TEST(names_may_be_cut_and_the_rest_has_defaults) {
     assert_true(options.drop_port == 511 && options.log.level == LOG_TRACE && !options.tcp_port);
     assert_null(options.capture_directory);
     assert_true(parse("--list-pipelines"));
+    assert_true(parse("--json-version"));
 }
 
 TEST(the_capture_directory_is_told_from_the_program) {
