@@ -17,6 +17,10 @@ from hula.errors import HulaError
 # What may be sent before its replies are read. It must fit the socket's buffer, or both ends would wait.
 _WINDOW_BYTES = 16 * 1024
 
+# The commands that name a program, and which word does. The switch opens no path, so a file is sent ahead.
+_PROGRAM_WORD = {"load_new_config_file": 1}
+_PART_CHARACTERS = 8 * 1024  # At four bytes each, a part still fits a line.
+
 
 class CommandError(HulaError):
     """The switch refused `command`. `code` is BMv2's word for the fault, such as DUPLICATE_ENTRY, or None."""
@@ -38,6 +42,28 @@ def _one_line(command: str) -> str:
     if "\n" in line:
         raise CommandError("a command is one line; run_many takes several", command)
     return line
+
+
+def _file_parts(command: str) -> list[str]:
+    """The `.file` lines that must go before `command`: none, unless it names a program's file."""
+    words = command.split()
+    position = _PROGRAM_WORD.get(words[0], len(words)) if words else 0
+    if position >= len(words) or not re.search("[./]", words[position]):
+        return []
+    path = Path(words[position])
+    if path.suffix == ".p4":
+        raise CommandError(f"{path} is P4 source; compile it first: "
+                           f"p4c-bm2-ss -o {path.with_suffix('.json')} {path}", command)
+    try:
+        text = path.read_bytes().decode("utf-8-sig")
+    except OSError as error:
+        raise CommandError(f"cannot read {path}: {error.strerror}", command) from None
+    except UnicodeDecodeError:
+        raise CommandError(f"{path} is not JSON in UTF-8", command) from None
+    if not text:
+        raise CommandError(f"{path} is empty", command)
+    parts = (text[start:start + _PART_CHARACTERS] for start in range(0, len(text), _PART_CHARACTERS))
+    return [".file " + part.replace("\\", "\\\\").replace("\n", "\\n") for part in parts]
 
 
 def _windows(lines: list[str]) -> Iterator[list[str]]:
@@ -93,15 +119,24 @@ class Client:
         """Run commands without waiting for each, and return their replies.
 
         As in hula_cli, a failure does not stop the rest; the first is raised at the end.
+        A program's file that cannot be read is raised before any command runs.
         """
         if isinstance(commands, str):
             commands = commands.splitlines()
-        lines = [_one_line(command) for command in commands]
+        lines: list[str] = []
+        owners: list[str | None] = []  # For a file's part, the command that it goes with.
+        for command in map(_one_line, commands):
+            parts = _file_parts(command)
+            lines += [*parts, command]
+            owners += [*(command for _ in parts), None]
+        outcomes = [outcome for window in _windows(lines) for outcome in self._exchange(window)]
         replies = []
-        for outcome in [outcome for window in _windows(lines) for outcome in self._exchange(window)]:
+        for owner, outcome in zip(owners, outcomes):
             if isinstance(outcome, CommandError):
+                outcome.command = owner or outcome.command
                 raise outcome
-            replies.append(outcome)
+            if owner is None:
+                replies.append(outcome)
         return replies
 
     @contextlib.contextmanager
