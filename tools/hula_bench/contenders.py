@@ -5,7 +5,7 @@ from typing import Callable, ContextManager, Iterator
 
 from hula_testbed.hosts import host_mac, hula_routes, port_interface
 from hula_testbed.switch import Switch, built
-from hula_testbed.system import running, wait_until
+from hula_testbed.system import PROJECT, running, wait_until
 
 PORTS = (1, 2)
 
@@ -16,6 +16,16 @@ Contender = Callable[[], ContextManager[None]]
 def hula_switch() -> Iterator[None]:
     with contextlib.closing(Switch("hula", PORTS)) as switch:
         switch.command(*hula_routes(PORTS), *(f"table_add dmac set_dmac {n} => {host_mac(n)}" for n in PORTS))
+        yield
+
+
+@contextlib.contextmanager
+def loaded_router() -> Iterator[None]:
+    with contextlib.closing(Switch(str(PROJECT / "tests/replay/programs/router.json"), PORTS)) as switch:
+        for member, port in enumerate(PORTS):
+            switch.command(f"act_prof_create_member uplinks send {port} {host_mac(port)}",
+                           f"table_indirect_add next_hops {port} => {member}",
+                           f"table_add routes via 10.0.{port}.0/24 => {port}")
         yield
 
 

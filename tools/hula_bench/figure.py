@@ -42,9 +42,10 @@ class Ratio(Figure):
     """Traffic from one host to another. The contenders take turns, so a noisy spell touches both."""
     measure: Callable[[Host, Host, float], float]
     offloads: bool = False
+    contender: Contender = hula_switch
 
     def take(self, rounds: int, seconds: float) -> Result:
-        pairs = [(self._through(hula_switch, seconds), self._through(bare_forwarder, seconds))
+        pairs = [(self._through(self.contender, seconds), self._through(bare_forwarder, seconds))
                  for _ in range(rounds)]
         if not all(bare for _, bare in pairs):
             raise RuntimeError("nothing came through the bare forwarder")

@@ -14,7 +14,7 @@ Measures hula_switch beside a forwarder that has no pipeline: two hosts, one hop
 namespaces of its own. Rates vary with the machine, so read the ratios. Needs root, iperf3 and a build.
 """
 EXAMPLE = "example:\n  sudo tools/benchmark mpps=0.7 tcp_offload_gbps=0.7 rtt_us idle_resident_mb=8"
-ROW = "{:<20}{:>10}{:>10}{:>8}  {}"
+ROW = "{:<25}{:>10}{:>10}{:>8}  {}"
 
 
 def parse_request(text: str) -> tuple[Figure, float | None]:
@@ -28,7 +28,7 @@ def parse_request(text: str) -> tuple[Figure, float | None]:
 
 
 def parse_arguments() -> argparse.Namespace:
-    figures = "".join(f"  {figure.name:<20}{figure.summary}\n" for figure in FIGURES.values())
+    figures = "".join(f"  {figure.name:<25}{figure.summary}\n" for figure in FIGURES.values())
     parser = argparse.ArgumentParser(description=DESCRIPTION, epilog=f"figures:\n{figures}\n{EXAMPLE}",
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("requests", nargs="*", type=parse_request, metavar="FIGURE[=TARGET]",

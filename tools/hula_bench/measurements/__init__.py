@@ -1,12 +1,13 @@
 """Every figure, by name, in the order of the report."""
 from ..figure import Figure
-from . import frame_rate, generator, idle, ping, tables, tcp, updates
+from . import frame_rate, generator, idle, ping, router, tables, tcp, updates
 
 FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     frame_rate.MPPS,
     tcp.WITH_OFFLOADS,
     tcp.WITHOUT_OFFLOADS,
     ping.ROUND_TRIP,
+    *router.FIGURES,
     updates.STREAM,
     updates.BATCH,
     generator.ON_TIME,
