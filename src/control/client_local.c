@@ -68,6 +68,14 @@ static bool send_attachment(struct client_link *link, const char *content, struc
     return ok;
 }
 
+static bool read_program(const char *path, struct text *json, struct error *error) {
+    if (!p4_read_file(path, json, error))
+        return false;
+    if (!json->length)
+        return error_set(error, "%s is empty", path);
+    return strlen(json->data) == json->length || error_set(error, "%s is not JSON: it has a zero byte", path);
+}
+
 /* For a command whose last word may name a program's file. */
 static bool send_with_program(const struct local_call *call, struct error *error) {
     struct client_reply *reply = &call->link->reply;
@@ -77,8 +85,7 @@ static bool send_with_program(const struct local_call *call, struct error *error
 
     struct text json = {0};
     struct error cause;
-    bool is_read =
-        p4_read_file(name, &json, &cause) && (json.length || error_set(&cause, "%s is empty", name));
+    bool is_read = read_program(name, &json, &cause);
     bool ok = !is_read || send_attachment(call->link, json.data, error);
     text_destroy(&json);
     if (ok && is_read && reply->failure.length)

@@ -16,7 +16,8 @@ struct local_command {
     const char *name;
 
     /* Runs once every earlier line has its reply, and leaves its own in the link. It sends the switch exactly
-     * one line beside a file's parts, so that both ends number the lines alike. Fails only if the connection does. */
+     * one line beside a file's parts, so that both ends number the lines alike. Fails only if the connection
+     * does. */
     bool (*run)(const struct local_call *call, struct error *error);
 };
 

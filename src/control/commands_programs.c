@@ -38,6 +38,7 @@ static bool swap(struct command_context *context) {
     new->mirroring = old->mirroring;
     old->multicast = no_groups;
     old->mirroring = no_sessions;
+    old->is_swapped_out = true;
     sw->device = new;
     sw->next_device = NULL;
     device_retire(old, NULL);

@@ -145,6 +145,10 @@ void trace_config_change(const struct tracer *tracer) {
     observer_log(tracer->observer, LOG_INFO, "Now running %s", tracer->pipeline->name);
 }
 
+void trace_copy(const struct tracer *tracer, const struct packet *packet, uint64_t copy_id) {
+    tell(tracer, packet, LOG_TRACE, "Making copy #", NULL, NUMBERS(copy_id));
+}
+
 void trace_fanout(const struct tracer *tracer, const struct packet *copy, unsigned table,
                   uint64_t parent_copy_id) {
     publish(tracer, copy, EVENT_FANOUT_GEN, NUMBERS(table, parent_copy_id), 2 * sizeof(uint64_t));

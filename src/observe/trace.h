@@ -32,6 +32,8 @@ void trace_action(const struct tracer *tracer, const struct packet *packet, cons
 void trace_config_change(const struct tracer *tracer);
 
 /* Told by a selector's copy. */
+/* tools/check_outputs reads the lines of these two. */
+void trace_copy(const struct tracer *tracer, const struct packet *packet, uint64_t copy_id);
 void trace_fanout(const struct tracer *tracer, const struct packet *copy, unsigned table,
                   uint64_t parent_copy_id);
 

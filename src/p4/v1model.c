@@ -107,7 +107,7 @@ static void choose_queue(struct packet *packet) {
 static void clone_packet(struct packet *packet, enum instance_type type) {
     uint64_t *v = slots_of(packet);
     uint32_t id = (uint32_t)(v[SLOT_CLONE_SESSION] - 1) & MIRRORING_MAX_SESSION;
-    const struct mirror_session *session = handles_get(&packet->device->mirroring->sessions, id);
+    const struct mirror_session *session = replicate_find_session(packet, id);
     v[SLOT_CLONE_SESSION] = 0;
     TRACE(trace_text, packet, LOG_DEBUG,
           type == INGRESS_CLONE ? "Cloning packet at ingress" : "Cloning packet at egress");

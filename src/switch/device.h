@@ -27,6 +27,7 @@ struct device {
     struct digests *digests;
     struct handles generators;
     struct device *next_retired;
+    bool is_swapped_out; /* its multicast groups and mirroring sessions went to its successor */
     bool has_packets;    /* when that was last looked for */
     void *program_state; /* of a loaded program */
 };

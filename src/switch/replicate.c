@@ -26,11 +26,21 @@ static void destroy_replication(struct device *device) {
 
 const struct device_part replication_part = {init_replication, destroy_replication};
 
+/* The device whose groups and sessions apply to a packet. */
+static const struct device *replicator_of(const struct packet *packet) {
+    return packet->device->is_swapped_out ? packet->device->owner->device : packet->device;
+}
+
+const struct mirror_session *replicate_find_session(const struct packet *packet, uint32_t id) {
+    return handles_get(&replicator_of(packet)->mirroring->sessions, id);
+}
+
 /* Copies of one frame are numbered together, wherever they wait. A count is kept for the recent frames. */
 static uint64_t next_copy_id(struct hula_switch *sw, const struct packet *packet) {
     struct copy_count *count = &sw->copy_counts[packet->id % ARRAY_SIZE(sw->copy_counts)];
     if (count->packet_id != packet->id)
         *count = (struct copy_count){packet->id, packet->copy_id};
+    TRACE(trace_copy, packet, count->copies + 1);
     return ++count->copies;
 }
 
@@ -80,7 +90,7 @@ static void add_flood_targets(struct fan *fan) {
 
 static void multicast(struct packet *packet, uint32_t id) {
     struct hula_switch *sw = packet->device->owner;
-    const struct multicast *engine = packet->device->multicast;
+    const struct multicast *engine = replicator_of(packet)->multicast;
     const struct multicast_group *group = handles_get(&engine->groups, id);
     struct fan fan = {.packet = packet};
     if (id == HULA_FLOOD)
@@ -157,7 +167,7 @@ bool replicate_run_pending(struct hula_switch *sw) {
 
 void hula_mirror(struct hula_packet *packet, uint32_t session) {
     const struct packet *inner = packet_of(packet);
-    const struct mirror_session *found = handles_get(&inner->device->mirroring->sessions, session);
+    const struct mirror_session *found = replicate_find_session(inner, session);
     struct packet *copy = found ? replicate_copy(inner) : NULL;
     if (copy)
         replicate_mirror(copy, found);

@@ -11,6 +11,9 @@ struct packet *replicate_copy(const struct packet *packet);
 /* Takes a packet that has been through ingress, and sends it where its metadata or its verdict says. */
 void replicate_after_ingress(struct packet *packet, bool goes_on);
 
+/* NULL if there is no such session. */
+const struct mirror_session *replicate_find_session(const struct packet *packet, uint32_t id);
+
 /* Takes a copy made while a stage runs. It goes where the session says once that stage's packet has left
  * its half of the pipeline, so that stages never nest. */
 void replicate_mirror(struct packet *copy, const struct mirror_session *session);

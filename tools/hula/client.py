@@ -5,6 +5,7 @@ has another put in front.
 """
 
 import contextlib
+import json
 import re
 import socket
 from collections.abc import Iterable, Iterator
@@ -55,11 +56,12 @@ def _file_parts(command: str) -> list[str]:
         raise CommandError(f"{path} is P4 source; compile it first: "
                            f"p4c-bm2-ss -o {path.with_suffix('.json')} {path}", command)
     try:
-        text = path.read_bytes().decode("utf-8-sig")
+        content = path.read_bytes()
+        text = content.decode(json.detect_encoding(content))
     except OSError as error:
         raise CommandError(f"cannot read {path}: {error.strerror}", command) from None
     except UnicodeDecodeError:
-        raise CommandError(f"{path} is not JSON in UTF-8", command) from None
+        raise CommandError(f"{path} is not JSON: it is not Unicode text", command) from None
     if not text:
         raise CommandError(f"{path} is empty", command)
     parts = (text[start:start + _PART_CHARACTERS] for start in range(0, len(text), _PART_CHARACTERS))
