@@ -23,8 +23,12 @@ uint64_t p4_calculate(struct packet *packet, uint64_t calculation) {
                        field->is_varbit ? v[place->header_slot + HEADER_VARBIT_LENGTH] : field->bits);
     }
     uint8_t *end = bits_finish(&writer);
-    if (spec->has_payload)
-        end = mempcpy(end, packet->public.data + v[SLOT_PARSED], packet->public.length - v[SLOT_PARSED]);
+    if (spec->has_payload) {
+        /* As in BMv2, truncate() bounds the payload by the whole frame's new length. Unset, this wraps. */
+        uint64_t most = v[SLOT_TRUNCATE] - 1;
+        end = mempcpy(end, packet->public.data + v[SLOT_PARSED],
+                      MIN(packet->public.length - v[SLOT_PARSED], most));
+    }
     return spec->algorithm->hash(p4_algorithm_state(packet->device, calculation), bytes,
                                  (size_t)(end - bytes));
 }
