@@ -1,11 +1,11 @@
-"""Frames and replies recorded from BMv2, in cases/, must come out the same."""
+"""Frames and replies recorded from BMv2, in cases/ and corners/, must come out the same."""
 from pathlib import Path
 
 import pytest
 
 from support.cases import read_case, replay_case
 
-CASES = sorted(Path(__file__).with_name("cases").glob("*.case"))
+CASES = sorted(Path(__file__).parent.glob("*/*.case"))
 
 
 @pytest.mark.parametrize("observed", [False, True], ids=["plain", "logged_and_captured"])

@@ -1,5 +1,4 @@
 """Events and notifications, as a nanomsg subscriber and hula_events see them."""
-import contextlib
 import json
 import re
 import signal
@@ -12,32 +11,17 @@ from pathlib import Path
 import pytest
 
 from hula_testbed.switch import built
-from hula_testbed.system import PATIENCE_SECONDS, run, wait_until
+from hula_testbed.system import PATIENCE_SECONDS, run
+from support.events import HEADER, await_subscribers, place_in, subscribe_to
 from support.frames import numbered, probe, udp
-from support.nanomsg import Subscriber
 from support.programs import captured_frames, run_program
 
-HEADER = struct.Struct("=iQIQQQ")
 PACKET_IN, PACKET_OUT = 0, 1
-
-
-def await_subscribers(switch, output, count):
-    wait_until(lambda: re.search(f"^{output}: .*subscribers {count},", switch.command("show_outputs"), re.M),
-               f"{count} subscribers")
-
-
-def place_in(reply):
-    return reply.strip().partition(", at ")[2]
 
 
 @pytest.fixture
 def subscribe(cleanup):
-    def connect(switch, output="events"):
-        address = place_in(switch.command(f"set_{output} on"))
-        subscriber = cleanup.enter_context(contextlib.closing(Subscriber(address)))
-        await_subscribers(switch, output, 1)
-        return subscriber
-    return connect
+    return lambda switch, output="events": subscribe_to(switch, cleanup, output)
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ import pytest
 
 from hula_testbed.hosts import hula_routes
 from hula_testbed.system import run
+from hula_testbed.tap import add_links
 from support.frames import aged, numbered, udp
 from support.programs import captured_frames, run_program
-from support.rig import add_links
 
 WITHOUT_PRIVILEGE = ["setpriv", "--bounding-set=-net_raw,-net_admin", "--inh-caps=-all"]
 

@@ -4,9 +4,9 @@ import contextlib
 import pytest
 
 from hula_testbed.system import run
-from support.frames import H3, aged, numbered, probe, source_routed, tagged, udp
+from hula_testbed.tap import Tap, tagged
+from support.frames import H3, aged, numbered, probe, source_routed, udp
 from support.programs import captured_frames
-from support.tap import Tap
 
 
 def set_mtu(mtu, *interfaces):

@@ -74,10 +74,6 @@ def aged(frame):
     return frame[:ETHERNET_BYTES] + _with_checksum(bytes(header), 10) + frame[end:]
 
 
-def tagged(frame, tag, tag_type=0x8100):
-    return frame[:12] + struct.pack("!HH", tag_type, tag) + frame[12:]
-
-
 def _hops(route):
     return b"".join(struct.pack("!H", port | (at == len(route)) << 15) for at, port in enumerate(route, 1))
 

@@ -4,15 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from hula_testbed.hosts import port_interface
 from hula_testbed.switch import Switch
 from hula_testbed.system import run, wait_until
-
-from .tap import Tap
-
-
-def add_links(ports):
-    """Makes a veth pair for each port N: swN for the switch and farN for the test."""
-    run("ip", "-batch", "-", stdin="".join(
-        f"link add {port_interface(port)} up type veth peer name far{port}\nlink set far{port} up\n"
-        for port in ports))
+from hula_testbed.tap import Tap, add_links
 
 
 class Rig(Switch):
