@@ -25,7 +25,7 @@ static uint32_t emit_key(struct loader *loader, const json_t *json, const struct
     for (size_t i = 0; i < table->keys_count; i++)
         words += HULA_WORDS(table->keys[i].bits);
     uint32_t first = asm_temporary(loader, words);
-    for (size_t i = 0, word = 0; i < table->keys_count; word += HULA_WORDS(table->keys[i++].bits)) {
+    for (size_t i = 0, word = 0; i < table->keys_count; word += HULA_WORDS(table->keys[i].bits), i++) {
         struct p4_place place = load_key_place(loader, json_array_get(keys, i));
         const struct expression *value = expression_of_place(loader, &place);
         const json_t *mask = loader_optional(json_array_get(keys, i), "mask");

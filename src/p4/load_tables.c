@@ -90,7 +90,7 @@ static void load_key_mask(struct loader *loader, const json_t *json, struct hula
                           size_t key_words) {
     const json_t *list = loader_list(loader, json, "key");
     uint64_t *words = memset(KEEP(loader, key_words, uint64_t), 0xff, key_words * sizeof *words);
-    for (size_t i = 0, word = 0; i < table->keys_count; word += HULA_WORDS(table->keys[i++].bits)) {
+    for (size_t i = 0, word = 0; i < table->keys_count; word += HULA_WORDS(table->keys[i].bits), i++) {
         const json_t *mask = loader_optional(json_array_get(list, i), "mask");
         if (mask) {
             load_words(loader, mask, table->keys[i].bits, words + word);
@@ -122,7 +122,7 @@ static struct hula_call load_call(struct loader *loader, const json_t *json, con
         loader_fail(loader, json, "%.100s takes %zu arguments, not %zu", action->name, action->params_count,
                     json_array_size(data));
     uint64_t *args = KEEP(loader, action_arg_words(action), uint64_t);
-    for (size_t i = 0, word = 0; i < action->params_count; word += HULA_WORDS(action->params[i++].bits))
+    for (size_t i = 0, word = 0; i < action->params_count; word += HULA_WORDS(action->params[i].bits), i++)
         load_words(loader, json_array_get(data, i), action->params[i].bits, args + word);
     return (struct hula_call){action, args};
 }
@@ -168,7 +168,7 @@ static void load_entries(struct loader *loader, const json_t *json, struct hula_
             loader_fail(loader, entry, "the table's key has %zu fields, not %zu", table->keys_count,
                         json_array_size(fields));
         uint64_t *words = KEEP(loader, 2 * key_words, uint64_t);
-        for (size_t k = 0, word = 0; k < table->keys_count; word += HULA_WORDS(table->keys[k++].bits))
+        for (size_t k = 0, word = 0; k < table->keys_count; word += HULA_WORDS(table->keys[k].bits), k++)
             load_match_field(loader, json_array_get(fields, k), &table->keys[k], words + word,
                              words + key_words + word);
         entries[i] = (struct hula_entry){
