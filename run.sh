@@ -24,4 +24,7 @@ build_programs "$root" </dev/null
 
 # With no shell in between, a signal sent to this script reaches hula_net.
 ((EUID != 0)) || exec "$root/tools/hula_net" "$@"
-as_root env HULA_BUILD_DIR="$HULA_BUILD_DIR" HULA_RUN_DIR="${HULA_RUN_DIR:-}" "$root/tools/hula_net" "$@"
+# sudo has a PATH of its own, so the user's p4c is looked up first.
+p4c=$(command -v "${HULA_P4C:-p4c-bm2-ss}" || echo "${HULA_P4C:-$(command -v p4c)}")
+as_root env HULA_BUILD_DIR="$HULA_BUILD_DIR" HULA_RUN_DIR="${HULA_RUN_DIR:-}" HULA_P4C="$p4c" \
+    "$root/tools/hula_net" "$@"

@@ -14,14 +14,15 @@ from mininet.node import NullController  # noqa: E402
 
 from hula.host import HulaHost  # noqa: E402
 from hula.link import HulaLink  # noqa: E402
-from hula.manifest import find_manifest, load_manifest  # noqa: E402
+from hula.manifest import find_manifest  # noqa: E402
 from hula.network import ManifestTopo  # noqa: E402
 from hula.prompt import Prompt  # noqa: E402
 from hula.switch import HulaSwitch  # noqa: E402
+from hula.topology import load_network  # noqa: E402
 
 switches = {"hula": HulaSwitch}
 hosts = {"hula": HulaHost}
-topos = {"manifest": lambda network="hula": ManifestTopo(load_manifest(find_manifest(network)))}
+topos = {"manifest": lambda network="hula": ManifestTopo(load_network(find_manifest(network)))}
 # mn 2.3 ignores a custom file's `links`, so its table is extended directly.
 getattr(sys.modules["__main__"], "LINKS", {})["hula"] = HulaLink
 CLI = Prompt

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 MAX_HOSTS_ON_A_SWITCH = 253
 MAX_SWITCH_WITH_HOSTS = 255
+MAC_PATTERN = r"[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}"
 
 
 def host_byte(host: int) -> int:

@@ -6,12 +6,14 @@ from typing import Any
 from mininet.node import Host
 
 from hula.addresses import Attachment
+from hula.errors import warn
+from hula.manifest import HostSetup
 from hula.node import RunNode
 
 
 class HulaHost(RunNode, Host):
     def config(self, attachments: Sequence[Attachment] = (), neighbours: Sequence[Attachment] = (),
-               **params: Any) -> Any:
+               setup: HostSetup | None = None, **params: Any) -> Any:
         """Address each interface from `attachments`, and know `neighbours` on those subnets without ARP."""
         if not attachments:
             self.apply_ip()
@@ -31,4 +33,14 @@ class HulaHost(RunNode, Host):
         if attachments[0].gateway:
             self.ip(f"route replace default via {attachments[0].gateway}")
         self.apply_ip()
+        if setup:
+            # The commands and scripts of p4lang/tutorials count on this name.
+            self.defaultIntf().rename("eth0")
+            for command in setup.commands:
+                self._run_setup_command(command)
         return {}
+
+    def _run_setup_command(self, command: str) -> None:
+        output = self.cmd(command).strip()
+        if (status := self.cmd("echo $?").split()[-1]) != "0":
+            warn(f"{self}: `{command}` ended with status {status}: {output}")

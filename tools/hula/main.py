@@ -15,7 +15,9 @@ from hula.errors import HulaError
 from hula.fabric import FabricOptions, save_fabric
 from hula.fabric.arguments import FabricArguments
 from hula.fabric.shapes import is_shape
-from hula.manifest import Manifest, bundled_networks, find_manifest, load_manifest
+from hula.manifest import Manifest, bundled_networks, find_manifest
+from hula.programs import Program
+from hula.topology import load_network
 
 
 def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
@@ -26,8 +28,11 @@ def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
     which = parser.add_mutually_exclusive_group()
     which.add_argument("network", metavar="NETWORK", nargs="?",
                        help=f"{', '.join(bundled_networks())}, leafspine:L,S (L leaves, S spines), "
-                       "fattree:K (K ports a switch), or a manifest's path (default: hula)")
+                       "fattree:K (K ports a switch), or the path of a p4app.json, a topology.json or "
+                       "their folder (default: hula)")
     which.add_argument("--manifest", metavar="FILE", type=Path, help="the manifest to run")
+    parser.add_argument("--program", metavar="FILE",
+                        help="run this .p4 or .json file, or this compiled-in pipeline, and not the network's")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--cli", action="store_true", help="no demonstration: open the prompt")
     mode.add_argument("--exec", metavar="FILE", dest="script", type=argparse.FileType(errors="replace"),
@@ -38,6 +43,8 @@ def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
     arguments = parser.parse_args()
     if arguments.save is not None and (arguments.cli or arguments.script):
         parser.error("--save starts no network, so it goes with neither --cli nor --exec")
+    if arguments.save is not None and arguments.program:
+        parser.error("--save does not keep --program: give it when you start the saved network")
     if arguments.network and is_shape(arguments.network) and not _is_saved_network(arguments.network):
         return arguments, fabric.options(arguments)
     fabric.refuse_any(arguments)
@@ -51,15 +58,16 @@ def _is_saved_network(word: str) -> bool:
 
 def _dispatch(arguments: argparse.Namespace, options: FabricOptions | None) -> None:
     if options is None:
-        manifest = load_manifest(arguments.manifest or find_manifest(arguments.network or "hula"))
-        _run(arguments, manifest, str(_shortest(manifest.path)))
+        manifest = load_network(arguments.manifest or find_manifest(arguments.network or "hula"),
+                                arguments.program)
+        _run(arguments, manifest, str(paths.shortest(manifest.path)))
     elif arguments.save is not None:
         path = save_fabric(arguments.network, options, Path(arguments.save))
         print(f"Saved {arguments.network}. Start it with: ./run.sh {shlex.quote(str(path))}")
     else:
         with tempfile.TemporaryDirectory(prefix="hula-fabric-") as folder:
             path = save_fabric(arguments.network, options, Path(folder))
-            _run(arguments, load_manifest(path), arguments.network)
+            _run(arguments, load_network(path, arguments.program), arguments.network)
 
 
 def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
@@ -80,9 +88,9 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
 
     def say_where_files_are() -> None:
         if manifest.logs:
-            print(f"Packet logs: {_shortest(log_dir(output))}/<switch>.log")
+            print(f"Packet logs: {paths.shortest(log_dir(output))}/<switch>.log")
         if manifest.captures:
-            print(f"Captures:    {_shortest(pcap_dir(output))}/<interface>_in.pcap and _out.pcap")
+            print(f"Captures:    {paths.shortest(pcap_dir(output))}/<interface>_in.pcap and _out.pcap")
 
     with running_network(manifest, output) as net:
         _announce(title, manifest, net)
@@ -105,14 +113,12 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
 
 
 def _announce(title: str, manifest: Manifest, net: Any) -> None:
-    program = net.switches[0].program
-    kind = "the compiled-in pipeline " if program == manifest.pipeline else ""
-    print(f"Started {title}: {len(net.switches)} switches, {len(net.hosts)} hosts, "
-          f"running {kind}{program}.")
-
-
-def _shortest(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+    switches_of: dict[Program, list[str]] = {}
+    for switch, program in net.topo.programs.items():
+        switches_of.setdefault(program, []).append(switch)
+    running = "; ".join(program.description + (f" on {', '.join(names)}" if len(switches_of) > 1 else "")
+                        for program, names in switches_of.items())
+    print(f"Started {title}: {len(net.switches)} switches, {len(net.hosts)} hosts, running {running}.")
 
 
 def main() -> int:

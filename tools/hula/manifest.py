@@ -1,22 +1,25 @@
 """Reads a p4app.json into a checked plan: the program, each switch's commands, and numbered ports."""
 
 import json
+import os
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from ipaddress import IPv4Interface
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 from hula import paths
 from hula.addresses import MAX_SWITCH_WITH_HOSTS, Attachment
-from hula.errors import HulaError, warn
+from hula.documents import errors_at, expect, node_settings, warn_of_unknown_keys
+from hula.errors import HulaError
 from hula.json_file import read_json
+from hula.programs import Source, source_of
 from hula.units import parse_delay, parse_rate
 
 MANIFEST_NAME = "p4app.json"
+TOPOLOGY_NAME = "topology.json"
 _TARGET_KEYS = {"links", "hosts", "switches", "pcap_dump", "bmv2_log", "cli", "auto-control-plane"}
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,11 @@ class LinkPlan:
     bits_per_second: int
 
 
+class HostSetup(NamedTuple):
+    mac: str
+    commands: list[str]
+
+
 @dataclass(frozen=True)
 class Manifest:
     path: Path
@@ -42,11 +50,17 @@ class Manifest:
     logs: bool
     captures: bool
     addresses: dict[str, str]
+    programs: dict[str, Source]
+    language: str = "p4-16"
+    # Only a topology.json has these.
+    host_setups: dict[str, HostSetup] = field(default_factory=dict)
+    runtime: dict[str, Path] = field(default_factory=dict)
+    options: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def pipeline(self) -> str:
-        """The compiled-in pipeline that the program names: `hula` for `hula.p4`."""
-        return Path(self.program).name.removesuffix(".p4")
+        """The program's name, which chooses the demonstration: `hula` for `hula.p4` and `hula.json`."""
+        return Path(self.program).stem
 
 
 def node_number(name: str) -> int:
@@ -65,38 +79,32 @@ def find_manifest(network: str) -> Path:
     if not path.exists():
         raise HulaError(f"no network {network}: give a manifest's path, leafspine:L,S, fattree:K, or one of "
                         + ", ".join(bundled_networks()))
-    return path / MANIFEST_NAME if path.is_dir() else path
+    if not path.is_dir():
+        return path
+    found = ([path / name for name in (MANIFEST_NAME, TOPOLOGY_NAME) if (path / name).exists()][:1]
+             or sorted(path.glob(f"*/{TOPOLOGY_NAME}")))
+    if len(found) > 1:
+        raise HulaError(f"{network} has several networks, so name one: "
+                        + ", ".join(str(paths.shortest(file)) for file in found))
+    return found[0] if found else path / MANIFEST_NAME
 
 
 def load_manifest(path: Path) -> Manifest:
-    try:
-        return _parse(path.absolute(), read_json(path))
-    except OSError as error:
-        raise HulaError(f"{path}: {error.strerror}") from None
-    except json.JSONDecodeError as error:
-        raise HulaError(f"{path}:{error.lineno}: not JSON: {error.msg}") from None
-    except (HulaError, UnicodeDecodeError) as error:
-        raise HulaError(f"{path}: {error}") from None
+    with errors_at(path):
+        return parse_manifest(path.absolute(), read_json(path))
 
 
-def _expect(value: object, kind: type[_T], what: str) -> _T:
-    if not isinstance(value, kind):
-        noun = {"dict": "an object", "list": "a list", "str": "a string", "bool": "true or false"}
-        raise HulaError(f"{what} must be {noun[kind.__name__]}")
-    return value
+def parse_manifest(path: Path, document: object) -> Manifest:
+    top = expect(document, dict, "the manifest")
+    program = expect(top.get("program"), str, '"program"')
+    targets = expect(top.get("targets"), dict, '"targets"')
+    target = expect(targets.get("multiswitch"), dict, '"multiswitch" in "targets"')
+    warn_of_unknown_keys(path, target, _TARGET_KEYS, "the target")
 
-
-def _parse(path: Path, document: object) -> Manifest:
-    top = _expect(document, dict, "the manifest")
-    program = _expect(top.get("program"), str, '"program"')
-    targets = _expect(top.get("targets"), dict, '"targets"')
-    target = _expect(targets.get("multiswitch"), dict, '"multiswitch" in "targets"')
-    _warn_of_unknown_keys(path, target, _TARGET_KEYS, "the target")
-
-    host_settings = _node_settings(path, target, "hosts", {"latency", "ip"})
-    switch_settings = _node_settings(path, target, "switches", {"entries"})
+    host_settings = node_settings(path, target, "hosts", {"latency", "ip"})
+    switch_settings = node_settings(path, target, "switches", {"entries"})
     links = number_ports([_parse_link(link, host_settings)
-                          for link in _expect(target.get("links"), list, '"links"')])
+                          for link in expect(target.get("links"), list, '"links"')])
     if not links:
         raise HulaError('"links" is empty')
     names = {name for link in links for name in (link.node1, link.node2)}
@@ -110,29 +118,32 @@ def _parse(path: Path, document: object) -> Manifest:
     commands = {name: _parse_entries(path.parent, name, settings["entries"])
                 for name, settings in switch_settings.items() if "entries" in settings}
     return Manifest(path, program, hosts, switches, links, commands,
-                    logs=_expect(target.get("bmv2_log", False), bool, '"bmv2_log"'),
-                    captures=_expect(target.get("pcap_dump", False), bool, '"pcap_dump"'),
-                    addresses=_parse_addresses(host_settings))
+                    logs=expect(target.get("bmv2_log", False), bool, '"bmv2_log"'),
+                    captures=expect(target.get("pcap_dump", False), bool, '"pcap_dump"'),
+                    addresses=parse_addresses(host_settings),
+                    programs=dict.fromkeys(switches, _parse_program(path.parent, program)),
+                    language=_parse_language(top.get("language", "p4-16")))
 
 
-def _warn_of_unknown_keys(path: Path, settings: dict[str, Any], known: set[str], owner: str) -> None:
-    for key in settings:
-        if key not in known:
-            warn(f'{path}: "{key}" of {owner} is not supported, and is ignored')
+def _parse_program(folder: Path, word: str) -> Source:
+    """`hula.p4` means the compiled-in pipeline only where there is no such file."""
+    if word.endswith(".p4") and "/" not in word and not os.path.lexists(folder / word):
+        return word.removesuffix(".p4")
+    return source_of(word, folder)
 
 
-def _node_settings(path: Path, target: dict[str, Any], key: str, known: set[str]) -> dict[str, Any]:
-    nodes = _expect(target.get(key, {}), dict, f'"{key}"')
-    for name, settings in nodes.items():
-        _warn_of_unknown_keys(path, _expect(settings, dict, f'{name} in "{key}"'), known, name)
-    return nodes
+def _parse_language(value: object) -> str:
+    language = str(value).lower().replace("_", "-")
+    if language not in ("p4-14", "p4-16"):
+        raise HulaError(f'"language" is {json.dumps(value)}, not "p4-14" or "p4-16"')
+    return language
 
 
-def _parse_addresses(host_settings: dict[str, Any]) -> dict[str, str]:
+def parse_addresses(host_settings: dict[str, Any]) -> dict[str, str]:
     addresses = {}
     for name, settings in host_settings.items():
         if "ip" in settings:
-            text = _expect(settings["ip"], str, f'"ip" of {name}')
+            text = expect(settings["ip"], str, f'"ip" of {name}')
             try:
                 addresses[name] = str(IPv4Interface(text if "/" in text else f"{text}/24"))
             except ValueError:
@@ -142,18 +153,23 @@ def _parse_addresses(host_settings: dict[str, Any]) -> dict[str, str]:
 
 def _parse_entries(folder: Path, switch: str, entries: object) -> Path | list[str]:
     if isinstance(entries, list):
-        return [_expect(line, str, f'each of the "entries" of {switch}') for line in entries]
-    file = folder / _expect(entries, str, f'"entries" of {switch}')
+        return [expect(line, str, f'each of the "entries" of {switch}') for line in entries]
+    file = folder / expect(entries, str, f'"entries" of {switch}')
     if not file.is_file():
         raise HulaError(f"the commands file of {switch}, {file}, does not exist")
     return file
 
 
+def link_fields(link: object) -> list[Any]:
+    """Both ends, the delay and the rate."""
+    if not isinstance(link, list) or not 2 <= len(link) <= 4:
+        raise HulaError("a link is [a, b], [a, b, delay] or [a, b, delay, Mbit/s]")
+    return link + [None] * (4 - len(link))
+
+
 def _parse_link(link: object, host_settings: dict[str, Any]) -> tuple[str, str, int, int]:
-    try:
-        if not isinstance(link, list) or not 2 <= len(link) <= 4:
-            raise HulaError("a link is [a, b], [a, b, delay] or [a, b, delay, Mbit/s]")
-        first, second, delay, rate = link + [None] * (4 - len(link))
+    with errors_at(f"link {json.dumps(link)}"):
+        first, second, delay, rate = link_fields(link)
         for name in (first, second):
             if not isinstance(name, str) or not re.fullmatch(r"[hs](0|[1-9][0-9]{0,5})", name):
                 raise HulaError(f"{name!r} is neither a host, such as h1, nor a switch, such as s1")
@@ -165,8 +181,6 @@ def _parse_link(link: object, host_settings: dict[str, Any]) -> tuple[str, str, 
             _check_host_link(first, second)
             delay = host_settings.get(first, {}).get("latency", delay)
         return first, second, parse_delay(delay), parse_rate(rate)
-    except HulaError as error:
-        raise HulaError(f"link {json.dumps(link)}: {error}") from None
 
 
 def _check_host_link(host: str, switch: str) -> None:

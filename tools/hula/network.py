@@ -2,7 +2,6 @@
 
 import os
 import resource
-import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,11 +12,13 @@ from mininet.topo import Topo
 
 from hula import paths, signals
 from hula.addresses import Attachment
-from hula.errors import HulaError, warn
+from hula.errors import HulaError
 from hula.host import HulaHost
 from hula.link import End, HulaLink, PremadeLink, create_pairs
 from hula.manifest import LinkPlan, Manifest, node_number
+from hula.programs import prepare_programs
 from hula.run import Run
+from hula.runtime import plan_runtime
 from hula.switch import HulaSwitch
 
 
@@ -34,15 +35,19 @@ class ManifestTopo(Topo):
 
     def build(self, manifest: Manifest, output: Path | None = None) -> None:
         output = output or paths.build_dir()
-        program = _choose_program(manifest)
+        self.programs = prepare_programs(manifest.programs, manifest.language, output)
         for name in manifest.switches:
+            program = self.programs[name].argument
+            steps = plan_runtime(manifest.runtime[name], program) if name in manifest.runtime else []
             self.addSwitch(name, cls=HulaSwitch, program=program, commands=manifest.commands.get(name),
+                           _steps=steps, options=manifest.options.get(name, ()),
                            log_dir=log_dir(output) if manifest.logs else None,
                            pcap_dir=pcap_dir(output) if manifest.captures else None)
         attachments = {link: _attach(manifest, link)
                        for link in manifest.links if link.node1 in manifest.hosts}
         for name in manifest.hosts:
             self.addHost(name, cls=HulaHost, neighbours=list(attachments.values()),
+                         setup=manifest.host_setups.get(name),
                          attachments=[own for link, own in attachments.items() if link.node1 == name])
         for link in manifest.links:
             mac = {"addr1": attachments[link].mac} if link in attachments else {}
@@ -70,26 +75,12 @@ class _QuickMininet(Mininet):
 
 
 def _attach(manifest: Manifest, link: LinkPlan) -> Attachment:
+    if setup := manifest.host_setups.get(link.node1):
+        return Attachment(manifest.addresses[link.node1], setup.mac, gateway=None)
     usual = Attachment.of(node_number(link.node1), node_number(link.node2))
     if link.port1 == 0 and link.node1 in manifest.addresses:
         return Attachment(manifest.addresses[link.node1], usual.mac, gateway=None)
     return usual
-
-
-def _choose_program(manifest: Manifest) -> str:
-    """The PROGRAM argument of hula_switch."""
-    source = manifest.path.parent / manifest.program
-    if source.suffix == ".json":
-        return str(source)
-    listing = subprocess.run([paths.executable("hula_switch"), "--list-pipelines"],
-                             stdout=subprocess.PIPE, text=True, check=False).stdout
-    pipelines = [line.split()[0] for line in listing.splitlines() if line.strip()]
-    if manifest.pipeline not in pipelines:
-        raise HulaError(f"{manifest.path}: the program {manifest.program} names no compiled-in pipeline; "
-                        f"there are: {', '.join(pipelines)}")
-    if source.is_file():
-        warn(f"{source} is not compiled: the switches run the compiled-in pipeline {manifest.pipeline}")
-    return manifest.pipeline
 
 
 def spare_the_machine() -> None:

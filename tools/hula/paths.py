@@ -30,6 +30,11 @@ def control_socket(switch: str) -> Path:
     return run_dir() / f"{switch}.sock"
 
 
+def shortest(path: Path) -> Path:
+    """A path as messages give it."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
 def make_output_dir(path: Path) -> None:
     """Create a folder and its parents. Under sudo they go to the user, who can then remove them."""
     if path.is_dir():

@@ -9,11 +9,12 @@ from typing import Any
 from mininet.node import Switch
 
 from hula import paths
-from hula.client import Client, CommandError
+from hula.client import Client
 from hula.errors import HulaError
 from hula.link import HulaLink
 from hula.node import RunNode
 from hula.run import Port
+from hula.runtime import Step, run_steps
 
 _START_SECONDS = 60
 _STOP_SECONDS = 10
@@ -31,9 +32,11 @@ class HulaSwitch(RunNode, Switch):
 
     def __init__(self, name: str, program: str = "hula", commands: str | Path | list[str] | None = None,
                  log_dir: str | Path | None = None, pcap_dir: str | Path | None = None,
-                 options: Sequence[str] = (), batch: bool = False, **params: Any) -> None:
+                 options: Sequence[str] = (), batch: bool = False, _steps: Sequence[Step] = (),
+                 **params: Any) -> None:
         self.program = program
         self._commands = commands
+        self._steps = _steps
         self._log_dir = log_dir
         self._pcap_dir = pcap_dir
         self._options = options
@@ -173,14 +176,11 @@ class HulaSwitch(RunNode, Switch):
             time.sleep(0.005)
 
     def _run_listed_commands(self) -> None:
-        if not isinstance(self._commands, list):
-            return
-        with Client(self.name) as client:
-            for number, line in enumerate(self._commands, 1):
-                try:
-                    client.run(line)
-                except CommandError as error:
-                    raise HulaError(f"command {number} of its list, `{line}`: {error}") from None
+        listed = self._commands if isinstance(self._commands, list) else []
+        steps = [Step(f"command {number} of its list", line) for number, line in enumerate(listed, 1)]
+        if steps := [*steps, *self._steps]:
+            with Client(self.name) as client:
+                run_steps(client, steps)
 
     def _wiring(self) -> list[Port]:
         ports = []
