@@ -11,6 +11,7 @@ from hula_testbed.system import run, wait_until
 
 HULA_NET = CHECKOUT / "tools/hula_net"
 GENERATEHULA = CHECKOUT / "tools/generatehula.py"
+STEER = CHECKOUT / "tests/network/programs/steer.json"
 TIMEOUT_SECONDS = 180
 
 
@@ -84,3 +85,15 @@ class Session:
     def close(self):
         self.process.terminate()
         self.process.communicate(timeout=TIMEOUT_SECONDS)
+
+
+def install_p4c(name, monkeypatch, result=STEER):
+    """A stand-in that records its arguments in `calls` and writes `result`, or fails without one."""
+    script = Path("bin", name).absolute()
+    script.parent.mkdir(exist_ok=True)
+    target = '"$2/$(basename "$3" .p4).json"' if name == "p4c" else '"$2"'
+    script.write_text(f'#!/bin/sh\necho "$@" >>{Path("calls").absolute()}\n'
+                      'until [ "$1" = -o ]; do shift; done\n'
+                      + (f"cp '{result}' {target}\n" if result else "echo 'syntax error' >&2; exit 1\n"))
+    script.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{script.parent}:{os.environ['PATH']}")

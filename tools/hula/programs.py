@@ -80,7 +80,8 @@ def _compile(source: Path, language: str, target: Path) -> Program:
     with tempfile.TemporaryDirectory(prefix="hula-p4c-") as folder:
         result = Path(folder, f"{source.stem}.json")
         # The driver takes a folder to write in, and the back end a file.
-        where = ["--target", "bmv2", "--arch", "v1model", "-o", folder] if name == "p4c" else ["-o", str(result)]
+        where = (["--target", "bmv2", "--arch", "v1model", "-o", folder] if name == "p4c"
+                 else ["-o", str(result)])
         done = subprocess.run([compiler, "--std", language, *where, source], stdin=subprocess.DEVNULL,
                               check=False)
         if done.returncode != 0 or not result.is_file():

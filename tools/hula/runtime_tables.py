@@ -19,8 +19,6 @@ _KINDS_WITH_PRIORITY = {"ternary", "range", "optional"}
 class Key(NamedTuple):
     kind: str
     width: int
-    # The switch matches a slice in its place in the field, and P4Runtime gives the slice alone.
-    shift: int
 
 
 class Table(NamedTuple):
@@ -41,25 +39,25 @@ def _tables_of(document: Any) -> dict[str, Table]:
     types = {kind["name"]: kind["fields"] for kind in document["header_types"]}
     widths = {(header["name"], field[0]): field[1]
               for header in document["headers"] for field in types[header["header_type"]]}
-    actions = {action["name"]: {parameter["name"]: parameter["bitwidth"] for parameter in action["runtime_data"]}
+    actions = {action["name"]: {data["name"]: data["bitwidth"] for data in action["runtime_data"]}
                for action in document["actions"]}
 
     def key_of(key: Any) -> tuple[str, Key]:
-        target = (key["target"], "$valid$") if isinstance(key["target"], str) else tuple(key["target"])
-        name = key.get("name") or ".".join(target)
-        if key.get("mask") and (bits := re.search(r"\[(\d+):(\d+)\]$", name)):
-            return name, Key(key["match_type"], int(bits[1]) - int(bits[2]) + 1, int(bits[2]))
-        return name, Key(key["match_type"], widths.get(target, 1), 0)
+        header, field = (key["target"], "$valid$") if isinstance(key["target"], str) else key["target"]
+        return key.get("name") or f"{header}.{field}", Key(key["match_type"], widths.get((header, field), 1))
 
     return {table["name"]: Table(dict(map(key_of, table["key"])),
                                  {name: actions[name] for name in table["actions"]})
-            for pipeline in document["pipelines"] for table in pipeline["tables"]}
+            for pipeline in document["pipelines"] for table in pipeline["tables"]
+            # p4c makes tables of its own for the actions that a control calls directly.
+            if table["key"] or not table["name"].startswith("tbl_")}
 
 
 def entry_command(entry: dict[str, Any], tables: dict[str, Table]) -> str:
     name = _full_name(expect(entry.get("table"), str, '"table"'), tables, "table")
     table = tables[name]
-    action = _full_name(expect(entry.get("action_name"), str, '"action_name"'), table.parameter_widths, "action")
+    action = _full_name(expect(entry.get("action_name"), str, '"action_name"'), table.parameter_widths,
+                        "action")
     parameters = _parameters(expect(entry.get("action_params", {}), dict, '"action_params"'),
                              table.parameter_widths[action])
     match = expect(entry.get("match") or {}, dict, '"match"')
@@ -116,7 +114,7 @@ def _priority(entry: dict[str, Any], table: Table) -> list[str]:
 def _key_text(key: Key, given: object) -> str:
     """A key that is left out matches anything."""
     def text(value: object) -> str:
-        return hex(_number(value, key.width) << key.shift)
+        return hex(_number(value, key.width))
 
     every_bit = (1 << key.width) - 1
     if key.kind in ("exact", "valid"):
@@ -127,8 +125,6 @@ def _key_text(key: Key, given: object) -> str:
         value, length = _pair(given, (0, 0), "[value, prefix length]")
         if not 0 <= expect(length, int, "the prefix length") <= key.width:
             raise HulaError(f"the prefix length is from 0 to {key.width}")
-        if key.shift:
-            raise HulaError("a prefix of a slice is not supported: use cli_input")
         return f"{text(value)}/{length}"
     if key.kind == "range":
         return "->".join(map(text, _pair(given, (0, every_bit), "[first, last]")))

@@ -97,7 +97,8 @@ def _parse_end(end: object, hosts: dict[str, Any], switches: dict[str, Any]) -> 
             return end, 0
         if (found := re.fullmatch(r"(.*)-p([0-9]{1,3})", end)) and found[1] in switches:
             return found[1], int(found[2])
-    raise HulaError(f'{end!r} is neither one of the "hosts" nor a port of one of the "switches", such as s1-p2')
+    raise HulaError(f'{end!r} is neither one of the "hosts" nor a port of one of the "switches", '
+                    'such as s1-p2')
 
 
 def _exercise_folder(path: Path, switches: dict[str, Any]) -> Path:
@@ -153,5 +154,6 @@ def _only_program(folder: Path, switch: str) -> Source:
     found = sorted(folder.glob("*.p4")) or sorted(folder.glob("build/*.json"))
     if len(found) != 1:
         there = ", ".join(file.name for file in found) or "no .p4 file"
-        raise HulaError(f"nothing names the program of {switch}, and {folder} has {there}: add --program FILE")
+        raise HulaError(f"nothing names the program of {switch}, and {folder} has {there}: "
+                        "add --program FILE")
     return _newest(folder, f"build/{found[0].stem}.json")
