@@ -171,3 +171,11 @@ def test_no_frame_is_lost_or_reordered_by_swaps(switch):
         swapping.result()
     assert switch.exchange(1, FRAME) == [(2, rewritten(FRAME, 29))]
     assert not switch.stats().drops
+
+
+def test_a_file_over_the_limit_is_refused_and_the_connection_goes_on(switch, tmp_path):
+    (tmp_path / "huge.json").write_text(SELECTORS.read_text() + " " * (65 << 20))
+    with pytest.raises(CommandError, match="64 MB") as refusal:
+        switch.command("load_new_config_file huge.json")
+    assert refusal.value.command == "load_new_config_file huge.json"
+    switch.command(LOAD, "swap_configs")
