@@ -73,15 +73,22 @@ static struct operand emit_comparison(struct loader *loader, const struct expres
                    emit_value(loader, node->right, words), words);
 }
 
+static void emit_arm(struct loader *loader, uint16_t result, size_t words, const struct expression *arm) {
+    if (expression_is_number(arm))
+        emit_to_slots(loader, result, (uint32_t)words * 64, arm);
+    else
+        asm_move(loader, result, emit_object(loader, arm), UINT64_MAX);
+}
+
 static struct operand emit_choice(struct loader *loader, const struct expression *node, size_t words) {
     uint16_t result = asm_temporary(loader, words);
     uint32_t otherwise = asm_new_label(loader);
     uint32_t done = asm_new_label(loader);
     emit_branch(loader, node->condition, false, otherwise);
-    emit_to_slots(loader, result, (uint32_t)words * 64, node->left);
+    emit_arm(loader, result, words, node->left);
     asm_jump(loader, done);
     asm_place_label(loader, otherwise);
-    emit_to_slots(loader, result, (uint32_t)words * 64, node->right);
+    emit_arm(loader, result, words, node->right);
     asm_place_label(loader, done);
     return slot_operand(result);
 }
@@ -190,6 +197,8 @@ struct operand emit_count(struct loader *loader, const struct expression *node) 
 struct operand emit_object(struct loader *loader, const struct expression *node) {
     if (!node->left)
         return constant_operand(node->id);
+    if (node->condition)
+        return emit_choice(loader, node, 1);
     struct operand position = emit_count(loader, node->right);
     return asm_compute(loader, OP_ELEMENT, position, emit_object(loader, node->left));
 }

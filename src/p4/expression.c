@@ -77,6 +77,8 @@ const struct expression *expression_element(struct loader *loader, const struct 
 }
 
 const struct expression *expression_stack_size(struct loader *loader, const struct expression *stack) {
+    if (stack->condition)
+        loader_fail(loader, NULL, "a choice between two stacks has no size or last element");
     return expression_of_slots(loader, loader->program->groups[stack->id].next_slot, 32, false);
 }
 
@@ -141,4 +143,16 @@ const struct expression *expression_choice(struct loader *loader, const struct e
                                                       .condition = condition,
                                                       .left = left,
                                                       .right = right});
+}
+
+bool expression_same_shape(const struct p4_program *program, const struct expression *one,
+                           const struct expression *other) {
+    if (one->kind == EXPRESSION_HEADER)
+        return program->headers[one->id].type == program->headers[other->id].type;
+    const struct p4_group *left = &program->groups[one->id];
+    const struct p4_group *right = &program->groups[other->id];
+    bool is_same = left->count == right->count && left->headers_count == right->headers_count;
+    for (size_t i = 0; is_same && i < left->headers_count; i++)
+        is_same = program->headers[left->headers[i]].type == program->headers[right->headers[i]].type;
+    return is_same;
 }

@@ -24,7 +24,8 @@ enum expression_kind {
     EXPRESSION_SATURATE, /* `left`, brought into this node's range */
     EXPRESSION_QUERY,    /* `op` of the header or union `right`, and perhaps the header `left` */
 
-    /* Not numbers. Each is the object `id`, or else the element `right` of the group `left`. */
+    /* Not numbers. Each is the object `id`, or else the element `right` of the group `left`. With a
+     * `condition`, it is `left` or `right`. */
     EXPRESSION_HEADER,
     EXPRESSION_UNION,
     EXPRESSION_STACK,
@@ -86,6 +87,10 @@ uint32_t expression_common_bits(const struct expression *left, const struct expr
 /* The type of a header, which is the same for every element of a stack. */
 const struct p4_header_type *expression_header_type(const struct loader *loader,
                                                     const struct expression *header);
+
+/* For two headers, two unions or two stacks. */
+bool expression_same_shape(const struct p4_program *program, const struct expression *one,
+                           const struct expression *other);
 
 /* emit_expression.c */
 

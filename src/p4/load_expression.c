@@ -75,6 +75,22 @@ static const struct expression *read_equality(const struct reader *reader, const
     return any;
 }
 
+/* p4c turns an assignment of a header under an `if` in an action into a choice between two headers. */
+static const struct expression *read_choice(const struct reader *reader, const json_t *json) {
+    struct loader *loader = reader->loader;
+    const struct expression *condition = read_number(reader, json, "cond");
+    const struct expression *left = read(reader, loader_member(loader, json, "left"));
+    const struct expression *right = read(reader, loader_member(loader, json, "right"));
+    if (expression_is_number(left) && expression_is_number(right))
+        return expression_choice(loader, condition, left, right);
+    if (left->kind != right->kind || !expression_same_shape(loader->program, left, right))
+        loader_fail(loader, json, "the two choices differ in type");
+    return expression_new(
+        loader,
+        (struct expression){
+            .kind = left->kind, .id = left->id, .condition = condition, .left = left, .right = right});
+}
+
 /* The operations on headers, unions and stacks; NULL for another. */
 static const struct expression *read_access(const struct reader *reader, const json_t *json, const char *op) {
     struct loader *loader = reader->loader;
@@ -146,8 +162,6 @@ static const struct expression *read_binary(const struct reader *reader, const j
             return expression_arithmetic(loader, arithmetic[i].op, left, right);
     if (strcmp(op, "and") == 0 || strcmp(op, "or") == 0)
         return expression_logic(loader, op[0] == 'a' ? EXPRESSION_AND : EXPRESSION_OR, left, right);
-    if (strcmp(op, "?") == 0)
-        return expression_choice(loader, read_number(reader, json, "cond"), left, right);
     if (strcmp(op, "<") == 0 || strcmp(op, ">=") == 0) {
         const struct expression *less = expression_compare(loader, OP_LESS, left, right);
         return op[1] ? negate(loader, less) : less;
@@ -160,6 +174,8 @@ static const struct expression *read_binary(const struct reader *reader, const j
 
 static const struct expression *read_operation(const struct reader *reader, const json_t *json) {
     const char *op = loader_string_at(reader->loader, json, "op");
+    if (strcmp(op, "?") == 0)
+        return read_choice(reader, json);
     if (strcmp(op, "==") == 0)
         return read_equality(reader, json);
     if (strcmp(op, "!=") == 0)

@@ -64,23 +64,11 @@ static void change_validity(const struct invocation *call) {
     asm_emit(call->loader, call->variant, SLOT_ZERO, SLOT_ZERO, header, 0);
 }
 
-static bool have_same_shape(const struct p4_program *program, const struct expression *one,
-                            const struct expression *other) {
-    if (one->kind == EXPRESSION_HEADER)
-        return program->headers[one->id].type == program->headers[other->id].type;
-    const struct p4_group *left = &program->groups[one->id];
-    const struct p4_group *right = &program->groups[other->id];
-    bool is_same = left->count == right->count && left->headers_count == right->headers_count;
-    for (size_t i = 0; is_same && i < left->headers_count; i++)
-        is_same = program->headers[left->headers[i]].type == program->headers[right->headers[i]].type;
-    return is_same;
-}
-
 static void copy(const struct invocation *call) {
     struct loader *loader = call->loader;
     const struct expression *target = parameter_object(call, 0, call->variant);
     const struct expression *source = parameter_object(call, 1, call->variant);
-    if (!have_same_shape(loader->program, target, source))
+    if (!expression_same_shape(loader->program, target, source))
         loader_fail(loader, call->json, "the two sides differ in type");
     uint16_t from = asm_slot(loader, emit_object(loader, source));
     asm_emit(loader, call->variant == EXPRESSION_HEADER ? OP_COPY_HEADER : OP_COPY_GROUP, SLOT_ZERO, from,
