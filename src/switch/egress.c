@@ -54,9 +54,26 @@ static void depart(struct hula_switch *sw, struct switch_port *port, struct pack
         fate_apply_verdict(sw, port, packet);
 }
 
+static void end_without_port(struct hula_switch *sw, struct packet *packet, bool would_be_sent) {
+    if (would_be_sent)
+        fate_drop_unrouted(sw, packet, "no_such_port");
+    else
+        fate_apply_verdict(sw, switch_find_port(sw, packet->arrival_port), packet);
+}
+
+/* As in BMv2, a loaded program's egress runs for any port number: it may recirculate, clone or count. */
+static void depart_without_port(struct hula_switch *sw, struct packet *packet) {
+    packet->departure_port = SWITCH_MAX_PORTS;
+    packet->public.enq_time = packet->public.deq_time = sw->now;
+    packet->public.enq_qdepth = packet->public.deq_qdepth = 0;
+    end_without_port(sw, packet, !packet->device->pipeline->owner || stages_run_egress(packet));
+}
+
 void egress_resume(struct hula_switch *sw, struct packet *copy) {
-    struct switch_port *port = sw->ports[copy->departure_port];
-    if (stages_resume(copy))
+    struct switch_port *port = switch_find_port(sw, copy->departure_port);
+    if (!port)
+        end_without_port(sw, copy, stages_resume(copy));
+    else if (stages_resume(copy))
         transmit(sw, port, copy, MAX(copy->public.deq_time, port->bit_shaper.free_at));
     else
         fate_apply_verdict(sw, port, copy);
@@ -139,7 +156,7 @@ void egress_enqueue(struct hula_switch *sw, struct packet *packet, uint32_t numb
     struct switch_port *port = switch_find_port(sw, number);
     packet->public.egress_port = number;
     if (!port) {
-        fate_drop_unrouted(sw, packet, "no_such_port");
+        depart_without_port(sw, packet);
     } else if (packet->public.priority >= port->queue_count) {
         fate_drop(sw, port, packet, "no_such_priority");
     } else if (!port->backend->is_up) {
