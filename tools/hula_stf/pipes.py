@@ -7,6 +7,7 @@ import os
 import struct
 from pathlib import Path
 
+from hula_check import captures
 from hula_stf.script import Packet
 
 _FILE_HEADER = struct.pack("IHH4I", 0xa1b2c3d4, 2, 4, 0, 0, 262144, 1)
@@ -40,7 +41,12 @@ class Pipes:
         self.admitted += 1
 
     def sent(self) -> dict[int, list[bytes]]:
-        return {port: _read_frames(self._folder / f"port{port}_out.pcap") for port in self._ports}
+        return {port: self._sent_on(port) for port in self._ports}
+
+    def _sent_on(self, port: int) -> list[bytes]:
+        path = self._folder / f"port{port}_out.pcap"
+        # BMv2 writes the file's header only with its first frame.
+        return [frame.data for frame in captures.read(path, port)] if path.stat().st_size else []
 
     def _write_next(self, port: int) -> None:
         for number, packet in enumerate(self._packets[self.admitted:], self.admitted):
@@ -49,12 +55,3 @@ class Pipes:
                 self._pipes[port].write(_RECORD.pack(number, 0, length, length) + packet.frame)
                 return
         self._pipes[port].close()
-
-
-def _read_frames(path: Path) -> list[bytes]:
-    data, at, frames = path.read_bytes(), len(_FILE_HEADER), []
-    while at + _RECORD.size <= len(data):
-        start = at + _RECORD.size
-        at = start + _RECORD.unpack_from(data, at)[2]
-        frames.append(data[start:at])
-    return frames
