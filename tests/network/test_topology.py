@@ -76,7 +76,7 @@ def test_a_refused_entry_and_a_failed_host_command_are_named():
 
 
 def test_absent_keys_match_anything():
-    path = write("s1.json", {"table_entries": [rule("send", {"port": -1}, 7, subnet=[3, 15])]})
+    path = write("s1.json", {"table_entries": [rule("send", {"port": -1.0}, 7, subnet=[3, 15])]})
     [step] = plan_runtime(path, str(STEER))
     assert step.command == ("table_add MainIngress.rules MainIngress.send 0x7 0x0/0 0x0&&&0x0 0x0->0xff "
                             "0x0&&&0x0 0x3&&&0xf => 0x1ff 2147483640")
@@ -129,6 +129,16 @@ def test_each_switch_finds_its_program():
     assert programs()[0] == "work/build/wall.json"
     os.utime("work/build/wall.json", (0, 0))
     assert programs()[0] == "work/wall.p4"
+
+
+def test_a_host_command_is_one_line_with_plain_spaces():
+    def commands(line):
+        path = topology(hosts={**HOSTS, "h1": {**HOSTS["h1"], "commands": [line]}})
+        return load_network(path, "hula").host_setups["h1"].commands
+
+    assert commands("ip\xa0link\n") == ["ip link"]
+    with pytest.raises(HulaError, match="of h1 has a line break"):
+        commands("ip link\nip route")
 
 
 def test_the_only_program_needs_no_name():

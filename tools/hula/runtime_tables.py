@@ -145,6 +145,8 @@ def _pair(given: object, anything: tuple[int, int], form: str) -> tuple[object, 
 def _number(value: object, width: int) -> int:
     if isinstance(value, list) and len(value) == 1:
         value = value[0]
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        value = int(value)
     number = _parse_text(value) if isinstance(value, str) else value
     if not isinstance(number, int):
         raise HulaError(f"{json.dumps(value)} is neither a whole number nor an IPv4, IPv6 or MAC address")

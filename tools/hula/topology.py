@@ -67,7 +67,15 @@ def _parse_host(name: str, settings: dict[str, Any]) -> HostSetup:
     if not re.fullmatch(MAC_PATTERN, mac) or int(mac[:2], 16) & 1:
         raise HulaError(f'"mac" of {name} is {mac!r}, not a unicast address such as 08:00:00:00:01:11')
     commands = expect(settings.get("commands", []), list, f'"commands" of {name}')
-    return HostSetup(mac, [expect(line, str, f'each of the "commands" of {name}') for line in commands])
+    return HostSetup(mac, [_parse_command(name, line) for line in commands])
+
+
+def _parse_command(host: str, given: object) -> str:
+    """Text pasted from a web page has no-break spaces. The host's shell is a terminal, and takes one line."""
+    command = re.sub(r"[^\S\n]", " ", expect(given, str, f'each of the "commands" of {host}')).strip()
+    if re.search(r"[\x00-\x1f\x7f]", command):
+        raise HulaError(f"the command {command!r} of {host} has a line break or a control character")
+    return command
 
 
 def _parse_links(given: list[Any], hosts: dict[str, Any], switches: dict[str, Any]) -> list[LinkPlan]:
