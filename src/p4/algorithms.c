@@ -1,7 +1,9 @@
 #include "p4/algorithms.h"
 
 #include <string.h>
+#ifndef __clang_analyzer__ /* which supposes an input with a size and no bytes */
 #define XXH_INLINE_ALL
+#endif
 #include <xxhash.h>
 
 #include "base/util.h"

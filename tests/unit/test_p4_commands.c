@@ -29,7 +29,7 @@
     "{'name':'" name "','id':" id ",'algo':'" algorithm "','input':[" FIELD("h", "text") "]}"
 #define SHARING_TABLE(name, id)                                                                              \
     "{'name':'" name "','id':" id ",'type':'indirect','action_profile':'shared','max_size':0,'key':[{'"      \
-                                  "match_type':'exact','target':['h','kind']}],'action_ids':[" id "]}"
+    "match_type':'exact','target':['h','kind']}],'action_ids':[" id "]}"
 
 /* clang-format off */
 static const char program[] =
@@ -77,8 +77,10 @@ static int setup(void **state) {
     struct error error;
     const struct hula_pipeline *pipeline = p4_load(json, strlen(json), "tunable", &error);
     free(json);
-    if (!pipeline)
-        fail_msg("%s", error.text);
+    if (!pipeline) {
+        print_error("%s\n", error.text);
+        return -1;
+    }
     rig = rig_create(pipeline);
     pipeline_release(pipeline);
     return files_setup(state);
