@@ -7,13 +7,22 @@
 #include "control/client_local.h"
 #include "control/command.h"
 
+static const char *name_of(const char *word) {
+    const struct command *command = command_find(word, NULL);
+    return command ? command->name : "";
+}
+
 /* Splits the line into the client's words. The name is "" if the switch would run no command. */
 static const char *command_in(struct client *client, struct line line) {
     struct error ignored;
     if (line.length > PROTOCOL_MAX_LINE || !words_split(&client->words, line.start, line.length, &ignored))
         return "";
-    const struct command *command = client->words.count ? command_find(client->words.items[0], NULL) : NULL;
-    return command ? command->name : "";
+    const char *name = client->words.count ? name_of(client->words.items[0]) : "";
+    if (strcmp(name, "vdev") != 0 || client->words.count < 3)
+        return name;
+    /* A device's command has its usual reply and file. But the client's own are not a device's. */
+    const char *inner = name_of(client->words.items[2]);
+    return strcmp(inner, "shell") == 0 || strcmp(inner, "exit") == 0 ? name : inner;
 }
 
 static bool shows_prompts(const struct client *client) {

@@ -46,10 +46,10 @@ static bool write_reply_to_file(const struct local_call *call, struct error *err
     struct client_reply *reply = &call->link->reply;
     if (!client_link_ask(call->link, call->line, error))
         return false;
-    if (reply->failure.length || call->words->count != 2)
+    if (reply->failure.length)
         return true;
     struct error cause;
-    if (!text_file_write(call->words->items[1], &reply->text, &cause))
+    if (!text_file_write(call->words->items[call->words->count - 1], &reply->text, &cause))
         text_printf(&reply->failure, "Error: %s", cause.text);
     text_clear(&reply->text);
     return true;
@@ -100,9 +100,8 @@ static bool send_with_program(const struct local_call *call, struct error *error
 }
 
 static const struct local_command commands[] = {
-    {"load_new_config_file", send_with_program},
-    {"write_config_to_file", write_reply_to_file},
-    {"shell", run_shell},
+    {"load_new_config_file", send_with_program},   {"vdev_create", send_with_program},
+    {"write_config_to_file", write_reply_to_file}, {"shell", run_shell},
     {"serialize_state", write_reply_to_file},
 };
 

@@ -1,9 +1,12 @@
 #include "control/command.h"
 
+#include <inttypes.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "control/batch.h"
+#include "control/device_scope.h"
 #include "control/families.h"
 #include "control/values.h"
 
@@ -93,11 +96,15 @@ bool command_dispatch(struct command_context *context) {
         context->error_heading = "*** Unknown syntax";
         return command_refuse_name(context->words[0], context->error);
     }
+    if (context->journal && !batch_check_command(context->command, context->error))
+        return false;
     if (context->family->is_for_running_device)
         context->device = command_running_device(context);
     context->words++;
     context->count--;
-    return check_word_count(context) ? context->command->run(context) : command_add_usage(context);
+    if (!check_word_count(context))
+        return command_add_usage(context);
+    return context->device->vdev ? command_run_in_vdev(context) : context->command->run(context);
 }
 
 void command_add_error_heading(struct command_context *context) {
@@ -122,6 +129,12 @@ bool command_number(struct command_context *context, size_t position, const char
                     uint64_t *number) {
     return value_parse_number(context->words[position], 0, most, number, context->error) ||
            error_prefix(context->error, "Bad format for %s", what);
+}
+
+void command_note_missing_port(struct command_context *context, uint64_t number) {
+    if (!switch_find_port(context->sw, number))
+        text_printf(context->reply, "There is no port %" PRIu64 " yet: this takes effect when it is added\n",
+                    number);
 }
 
 void command_let_frames_pass(struct command_context *context) {

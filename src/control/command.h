@@ -88,6 +88,9 @@ bool command_add_usage(struct command_context *context);
 bool command_number(struct command_context *context, size_t position, const char *what, uint64_t most,
                     uint64_t *number);
 
+/* Tells the user if a port that is being set up does not exist yet. */
+void command_note_missing_port(struct command_context *context, uint64_t number);
+
 /* Lets waiting frames through, in the midst of a long listing. No other command runs meanwhile. */
 void command_let_frames_pass(struct command_context *context);
 

@@ -6,6 +6,7 @@
 
 #include "control/families.h"
 #include "switch/link_watch.h"
+#include "switch/vnet.h"
 
 static void put_centred(struct text *reply, const char *cell, int width) {
     int padding = MAX(width - (int)strlen(cell), 0);
@@ -23,11 +24,18 @@ static void put_port_row(struct text *reply, const char *number, const char *nam
 static bool show_ports(struct command_context *context) {
     put_port_row(context->reply, "port #", "iface name", "status", "extra info");
     text_put(context->reply, "==================================================\n");
-    for (size_t i = 0; i < context->sw->port_count; i++) {
-        const struct switch_port *port = context->sw->port_list[i];
-        char number[16];
-        snprintf(number, sizeof number, "%u", port->number);
-        put_port_row(context->reply, number, port->backend->name, port->backend->is_up ? "UP" : "DOWN", "");
+    const struct device *device = context->device;
+    for (unsigned number = 0; (number = port_set_next(device_ports(device), number)) < PORT_SET_SIZE;
+         number++) {
+        const struct switch_port *port = device_physical_port(device, number);
+        bool is_linked = device_port_is_linked(device, number);
+        char digits[16];
+        snprintf(digits, sizeof digits, "%u", number);
+        put_port_row(context->reply, digits,
+                     port        ? port->backend->name
+                     : is_linked ? "link"
+                                 : "none",
+                     is_linked || (port && port->backend->is_up) ? "UP" : "DOWN", "");
     }
     return true;
 }

@@ -8,6 +8,9 @@
 
 static bool load_next(struct command_context *context) {
     struct hula_switch *sw = context->sw;
+    if (sw->vnet)
+        return error_set_code(context->error, "CONFIG_SWAP_DISABLED",
+                              "on this switch, vdev_replace swaps programs");
     if (!sw->info.allows_swap)
         return error_set_code(context->error, "CONFIG_SWAP_DISABLED", "start the switch with --enable-swap");
     if (sw->next_device)

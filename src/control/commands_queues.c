@@ -3,6 +3,7 @@
 
 #include "control/families.h"
 #include "control/values.h"
+#include "switch/vnet.h"
 
 static const struct quantity bit_rate = {
     .units = (const struct unit[]){{"", 1}, {"k", 1000}, {"K", 1000}, {"M", 1000000}, {"G", 1000000000}, {0}},
@@ -46,10 +47,28 @@ static bool read_priority(struct command_context *context, struct change *change
     return true;
 }
 
+/* A virtual port's settings are those of its physical port. */
+static bool apply_in_vdev(struct command_context *context, struct change change) {
+    const struct vdev *vdev = context->device->vdev;
+    uint64_t only = 0;
+    if ((context->count > 1 && !command_number(context, 1, "port", SWITCH_MAX_PORTS - 1, &only)) ||
+        (context->count > 2 && !read_priority(context, &change)))
+        return false;
+    if (context->count > 1 && !wire_is_physical(&vdev->ports[only].wire))
+        return error_set(context->error, "port %" PRIu64 " of %s is on no physical port, so it has no queue",
+                         only, vdev->name);
+    for (unsigned vport = 0; vport < SWITCH_MAX_PORTS; vport++)
+        if (wire_is_physical(&vdev->ports[vport].wire) && (context->count == 1 || vport == only))
+            change_port(context, vdev->ports[vport].wire.port, &change);
+    return true;
+}
+
 /* Makes the change where the optional port and priority say. */
 static bool apply(struct command_context *context, struct change change) {
     struct hula_switch *sw = context->sw;
     change.end_queue = sw->queue_count;
+    if (context->device->vdev)
+        return apply_in_vdev(context, change);
     if (context->count == 1) {
         for (unsigned number = 0; number <= SWITCH_OTHER_PORTS; number++)
             if (sw->port_settings[number])
@@ -61,9 +80,7 @@ static bool apply(struct command_context *context, struct change change) {
         (context->count == 3 && !read_priority(context, &change)))
         return false;
     /* BMv2 accepts this too, and one commands file may serve switches with different ports. */
-    if (!switch_find_port(sw, number))
-        text_printf(context->reply, "There is no port %" PRIu64 " yet: this takes effect when it is added\n",
-                    number);
+    command_note_missing_port(context, number);
     change_port(context, (unsigned)number, &change);
     return true;
 }
@@ -136,12 +153,12 @@ static void save(struct command_context *context) {
 static bool show_queues(struct command_context *context) {
     const struct hula_switch *sw = context->sw;
     text_put(context->reply, "port priority waiting      depth   packet_rate      bit_rate delay\n");
-    for (size_t i = 0; i < sw->port_count; i++) {
-        const struct switch_port *port = sw->port_list[i];
-        for (size_t priority = 0; priority < sw->queue_count; priority++) {
+    for (unsigned number = 0; number < SWITCH_MAX_PORTS; number++) {
+        const struct switch_port *port = device_physical_port(context->device, number);
+        for (size_t priority = 0; port && priority < sw->queue_count; priority++) {
             const struct queue_settings *queue = &port->settings->queues[priority];
             text_printf(context->reply, "%4u %8zu %7" PRIu32 " %10" PRIu32 " %13" PRIu64 " %13" PRIu64 " ",
-                        port->number, priority, switch_port_queue_depth(port, priority), queue->depth,
+                        number, priority, switch_port_queue_depth(port, priority), queue->depth,
                         queue->packet_rate, port->settings->bit_rate);
             value_format_duration(context->reply, port->settings->delay);
             text_put_char(context->reply, '\n');

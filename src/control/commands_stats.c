@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "control/families.h"
+#include "switch/vnet.h"
 
 static const char *const headings[] = {"port",     "rx_frames", "rx_bytes", "tx_frames",
                                        "tx_bytes", "queue",     "peak",     "drops"};
@@ -14,16 +15,20 @@ struct row {
     uint64_t cells[COLUMNS];
 };
 
-static struct row row_of(const struct switch_port *port) {
-    const struct port_stats *stats = &port->stats;
-    return (struct row){{port->number, stats->rx_frames, stats->rx_bytes, stats->tx_frames, stats->tx_bytes,
-                         switch_port_depth(port), stats->peak_depth, stats->drops}};
+/* A virtual port's queue is that of its physical port. */
+static struct row row_of(const struct device *device, unsigned number) {
+    const struct switch_port *port = device_physical_port(device, number);
+    const struct port_stats *stats = device->vdev ? &device->vdev->ports[number].stats : &port->stats;
+    return (struct row){{number, stats->rx_frames, stats->rx_bytes, stats->tx_frames, stats->tx_bytes,
+                         port ? switch_port_depth(port) : 0, port ? port->stats.peak_depth : 0,
+                         stats->drops}};
 }
 
-static int column_width(const struct hula_switch *sw, size_t column) {
+static int column_width(const struct device *device, size_t column) {
     uint64_t largest = 0;
-    for (size_t i = 0; i < sw->port_count; i++)
-        largest = MAX(largest, row_of(sw->port_list[i]).cells[column]);
+    for (unsigned number = 0; (number = port_set_next(device_ports(device), number)) < PORT_SET_SIZE;
+         number++)
+        largest = MAX(largest, row_of(device, number).cells[column]);
     int digits = snprintf(NULL, 0, "%" PRIu64, largest);
     return MAX(digits, (int)strlen(headings[column]));
 }
@@ -32,14 +37,15 @@ static char after_column(size_t column) {
     return column + 1 < COLUMNS ? ' ' : '\n';
 }
 
-static void show_port_table(struct text *reply, const struct hula_switch *sw) {
+static void show_port_table(struct text *reply, const struct device *device) {
     int widths[COLUMNS];
     for (size_t column = 0; column < COLUMNS; column++) {
-        widths[column] = column_width(sw, column);
+        widths[column] = column_width(device, column);
         text_printf(reply, "%*s%c", widths[column], headings[column], after_column(column));
     }
-    for (size_t i = 0; i < sw->port_count; i++) {
-        struct row row = row_of(sw->port_list[i]);
+    for (unsigned number = 0; (number = port_set_next(device_ports(device), number)) < PORT_SET_SIZE;
+         number++) {
+        struct row row = row_of(device, number);
         for (size_t column = 0; column < COLUMNS; column++)
             text_printf(reply, "%*" PRIu64 "%c", widths[column], row.cells[column], after_column(column));
     }
@@ -52,18 +58,19 @@ static void show_unless_zero(struct text *reply, const char *kind, const char *n
 
 static bool show_stats(struct command_context *context) {
     struct hula_switch *sw = context->sw;
-    const struct stats *stats = &sw->stats;
+    const struct vdev *vdev = context->device->vdev;
+    const struct stats *stats = vdev ? &vdev->stats : &sw->stats;
     switch_collect_losses(sw);
-    show_port_table(context->reply, sw);
+    show_port_table(context->reply, context->device);
     text_printf(context->reply,
                 "frames: received %" PRIu64 ", copied %" PRIu64 ", sent %" PRIu64 ", queued %" PRIu64
                 ", consumed %" PRIu64 ", dropped %" PRIu64 "\n",
-                stats->received, stats->copied, stats->sent, switch_queued_frames(sw), stats->consumed,
+                stats->received, stats->copied, stats->sent, switch_queued_frames(sw, vdev), stats->consumed,
                 stats->dropped);
     for (size_t i = 0; i < stats->drops_count; i++)
         show_unless_zero(context->reply, "drop", stats->drops[i].reason, stats->drops[i].frames);
 
-    struct observer_skips skips = observer_skips(sw->observer);
+    struct observer_skips skips = vdev ? (struct observer_skips){0} : observer_skips(sw->observer);
     show_unless_zero(context->reply, "skipped", "log_lines", skips.log_lines);
     show_unless_zero(context->reply, "skipped", "captured_frames", skips.captured_frames);
     show_unless_zero(context->reply, "skipped", "events", skips.events);

@@ -39,9 +39,6 @@ static bool with_handle(struct command_context *context) {
         return false;
     context->words++;
     context->count--;
-    const struct command *command = command_find(context->words[0], NULL);
-    if (command && context->journal && !batch_check_command(command, context->error))
-        return false;
     return command_dispatch(context);
 }
 

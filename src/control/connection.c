@@ -34,11 +34,14 @@ static uint64_t real_now(void) {
     return clock_now(&(struct clock){0});
 }
 
-struct connection *connection_create(struct hula_switch *sw, int fd) {
+struct connection *connection_create(struct hula_switch *sw, int fd, struct device_socket *socket) {
     struct connection *connection = xcalloc(1, sizeof *connection);
     connection->fd = fd;
     connection->needs_input = true;
     session_init(&connection->session, sw);
+    connection->session.socket = socket;
+    if (socket)
+        socket->clients++;
     return connection;
 }
 

@@ -4,13 +4,14 @@
 #ifndef CONTROL_CONNECTION_H
 #define CONTROL_CONNECTION_H
 
+#include "control/device_sockets.h"
 #include "control/stranger.h"
 #include "switch/switch.h"
 
 struct connection;
 
-/* Takes `fd`, a non-blocking stream socket. */
-struct connection *connection_create(struct hula_switch *sw, int fd);
+/* Takes `fd`, a non-blocking stream socket, and a place among the clients of `socket` unless that is NULL. */
+struct connection *connection_create(struct hula_switch *sw, int fd, struct device_socket *socket);
 void connection_destroy(struct connection *connection);
 
 /* The poll() events that it waits for; none if it can go on at once. */

@@ -9,19 +9,22 @@
 #include <unistd.h>
 
 #include "control/daemon_setup.h"
+#include "control/device_sockets.h"
 #include "control/programs.h"
 #include "control/run_dir.h"
 #include "control/server.h"
 #include "p4/p4.h"
 #include "switch/pipeline_owner.h"
 #include "switch/threads.h"
+#include "switch/vnet.h"
 
 static void list_pipelines(const struct hula_pipeline *const *pipelines) {
-    size_t width = 0;
+    size_t width = strlen(vnet_host.name);
     for (size_t i = 0; pipelines[i]; i++)
         width = MAX(width, strlen(pipelines[i]->name));
     for (size_t i = 0; pipelines[i]; i++)
         printf("%-*s  %s\n", (int)width, pipelines[i]->name, pipelines[i]->summary);
+    printf("%-*s  %s\n", (int)width, vnet_host.name, vnet_host.summary);
 }
 
 /* A descriptor that becomes readable when the switch is told to stop, or -1. */
@@ -76,11 +79,16 @@ static bool run_switch(const struct daemon *daemon, struct error *error) {
     sw->info.tcp_port = (uint16_t)options->tcp_port;
 
     struct replay *files = options->port_mode == PORTS_ARE_INTERFACES ? NULL : replay_create(sw);
-    bool ok = daemon_set_up(sw, files, options, error) &&
+    bool serves_devices = sw->vnet && daemon->server;
+    if (serves_devices)
+        sw->info.device_sockets = device_sockets_create(daemon->control_path, error);
+    bool ok = (!serves_devices || sw->info.device_sockets) && daemon_set_up(sw, files, options, error) &&
               (daemon->server ? forward_and_serve(daemon, sw, files, error)
                               : replay_run(files, options->replay_duration, daemon->stop_fd, error));
     if (files)
         replay_destroy(files);
+    if (sw->info.device_sockets)
+        device_sockets_destroy(sw->info.device_sockets, sw);
     switch_destroy(sw);
     return ok;
 }

@@ -26,6 +26,9 @@
     FAMILY(queue_commands) \
     FAMILY(stats_commands) \
     FAMILY(observe_commands) \
+    FAMILY(vdev_commands) \
+    FAMILY(wiring_commands) \
+    FAMILY(isolation_commands) \
     FAMILY(program_commands) \
     FAMILY(batch_commands) \
     FAMILY(switch_commands) \

@@ -4,6 +4,7 @@
 
 #include "control/session.h"
 #include "p4/p4.h"
+#include "switch/vnet.h"
 
 static void drop_everything(struct hula_packet *packet) {
     hula_drop(packet, "no_program");
@@ -19,6 +20,8 @@ const struct hula_pipeline *program_open(const struct hula_pipeline *const *pipe
                                          struct error *error) {
     if (program_is_file(name))
         return p4_load_file(name, error);
+    if (strcmp(name, vnet_host.name) == 0)
+        return &vnet_host;
     for (size_t i = 0; pipelines[i]; i++)
         if (strcmp(pipelines[i]->name, name) == 0)
             return pipelines[i];
@@ -27,8 +30,8 @@ const struct hula_pipeline *program_open(const struct hula_pipeline *const *pipe
         text_printf(&known, "%s%s", i ? ", " : "", pipelines[i]->name);
     error_record(
         error, NULL,
-        "unknown pipeline '%.100s'; the known ones are %s, or give the path of a .json file from p4c", name,
-        text_string(&known));
+        "unknown pipeline '%.100s'; the known ones are %s and %s, or give the path of a .json file from p4c",
+        name, text_string(&known), vnet_host.name);
     text_destroy(&known);
     return NULL;
 }
@@ -56,5 +59,9 @@ const struct hula_pipeline *command_program(struct command_context *context, siz
     const struct hula_pipeline *pipeline =
         open_for(context->session, context->words[position], context->error);
     switch_lock(context->sw);
-    return pipeline;
+    if (pipeline != &vnet_host)
+        return pipeline;
+    error_record(context->error, NULL, "%s is a way to start the switch, not a program to load",
+                 vnet_host.name);
+    return NULL;
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/text_file.h"
+#include "control/device_scope.h"
 #include "control/session.h"
 
 #define VERSION_MARK "hula_switch state "
@@ -18,7 +19,7 @@ void saved_state_write(struct command_context *context) {
     struct text *reply = context->reply;
     text_printf(reply, VERSION_MARK "%d\n" PROGRAM_MARK "%s\n", VERSION, context->device->pipeline->name);
     for (const struct command_family *const *family = command_families; *family; family++) {
-        if (!(*family)->save)
+        if (!(*family)->save || (context->device->vdev && !family_is_of_device(*family)))
             continue;
         size_t before_title = reply->length;
         text_printf(reply, "\n# %s\n", (*family)->title);

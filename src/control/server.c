@@ -19,7 +19,7 @@
 enum { ACCEPT_RETRY_MS = 100, SMALL_BACKLOG = 256 << 10 };
 
 /* Places in the array that is polled. */
-enum { WATCH_PATH, WATCH_TCP, LISTENERS, WATCH_STOP = LISTENERS, WATCH_CLIENTS };
+enum { WATCH_PATH, WATCH_TCP, LISTENERS, WATCH_DEVICES = LISTENERS, WATCH_STOP, WATCH_CLIENTS };
 
 struct server {
     char *path;
@@ -74,36 +74,41 @@ void server_destroy(struct server *server) {
     free(server);
 }
 
-static void turn_away(int fd) {
+static void turn_away(int fd, const char *whose, int limit) {
     struct error reason;
     struct text reply = {0};
-    error_record(&reason, NULL, "Error: the switch already has %d clients", SERVER_MAX_CLIENTS);
+    error_record(&reason, NULL, "Error: the %s already has %d clients", whose, limit);
     protocol_put_reply(&reply, "", reason.text);
     protocol_send(fd, &reply, &(size_t){0});
     text_destroy(&reply);
     close(fd);
 }
 
-static void accept_client(struct server *server, struct hula_switch *sw, int listener) {
+static void accept_client(struct server *server, struct hula_switch *sw, int listener,
+                          struct device_socket *socket) {
     int fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (fd < 0) {
         server->is_out_of_descriptors = errno == EMFILE || errno == ENFILE;
     } else if (server->client_count == SERVER_MAX_CLIENTS) {
-        turn_away(fd);
+        turn_away(fd, "switch", SERVER_MAX_CLIENTS);
+    } else if (socket && socket->clients == DEVICE_SOCKET_MAX_CLIENTS) {
+        turn_away(fd, "device", DEVICE_SOCKET_MAX_CLIENTS);
     } else {
         server->watched[WATCH_CLIENTS + server->client_count].fd = fd;
-        server->clients[server->client_count++] = connection_create(sw, fd);
+        server->clients[server->client_count++] = connection_create(sw, fd, socket);
     }
 }
 
 /* Fills in what to poll for, and returns for how long. */
-static int prepare_to_wait(struct server *server) {
+static int prepare_to_wait(struct server *server, const struct device_sockets *devices) {
     /* A client that cannot be accepted keeps its listener readable, which would spin. */
     bool rests = server->is_out_of_descriptors;
     int timeout = rests ? ACCEPT_RETRY_MS : -1;
     server->is_out_of_descriptors = false;
     for (size_t i = 0; i < LISTENERS; i++)
         server->watched[i] = (struct pollfd){.fd = rests ? -1 : server->listeners[i], .events = POLLIN};
+    server->watched[WATCH_DEVICES] =
+        (struct pollfd){.fd = devices && !rests ? device_sockets_fd(devices) : -1, .events = POLLIN};
     for (size_t i = 0; i < server->client_count; i++) {
         struct pollfd *watch = &server->watched[WATCH_CLIENTS + i];
         watch->events = connection_awaits(server->clients[i]);
@@ -185,16 +190,22 @@ static void give_turns(struct server *server, struct hula_switch *sw) {
 
 bool server_run(struct server *server, struct hula_switch *sw, int stop_fd, struct error *error) {
     bool ok = true;
+    const struct device_sockets *devices = sw->info.device_sockets;
     server->watched[WATCH_STOP] = (struct pollfd){.fd = stop_fd, .events = POLLIN};
     while (ok && !server->watched[WATCH_STOP].revents) {
-        if (poll(server->watched, WATCH_CLIENTS + server->client_count, prepare_to_wait(server)) < 0) {
+        if (poll(server->watched, WATCH_CLIENTS + server->client_count, prepare_to_wait(server, devices)) <
+            0) {
             ok = errno == EINTR || error_set(error, "cannot wait for clients: %s", strerror(errno));
             continue;
         }
         give_turns(server, sw);
         for (size_t i = 0; i < LISTENERS; i++)
             if (server->watched[i].revents)
-                accept_client(server, sw, server->listeners[i]);
+                accept_client(server, sw, server->listeners[i], NULL);
+        struct device_socket *socket =
+            server->watched[WATCH_DEVICES].revents ? device_sockets_ready(devices) : NULL;
+        if (socket)
+            accept_client(server, sw, socket->fd, socket);
     }
     while (server->client_count)
         connection_destroy(server->clients[--server->client_count]);

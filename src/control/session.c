@@ -2,6 +2,7 @@
 
 #include "base/text_file.h"
 #include "control/command.h"
+#include "control/device_sockets.h"
 
 void session_init(struct session *session, struct hula_switch *sw) {
     *session = (struct session){.sw = sw};
@@ -10,6 +11,8 @@ void session_init(struct session *session, struct hula_switch *sw) {
 void session_destroy(struct session *session) {
     batch_discard(&session->batch);
     words_destroy(&session->words);
+    if (session->socket)
+        device_socket_release(session->socket);
     attachment_clear(&session->attachment);
     text_destroy(&session->reply);
 }
@@ -22,16 +25,26 @@ static bool run_or_keep(struct command_context *context, struct line line) {
     context->count = session->words.count;
     if (!context->count)
         return true;
+    if (!context->device)
+        return error_set(context->error,
+                         "the device of this socket has been destroyed, or closed to clients");
     if (session->batch.is_open && batch_takes(context->words[0]))
         return batch_keep(context, line);
     return command_dispatch(context);
+}
+
+/* NULL if its device is gone. */
+static struct device *device_of(const struct session *session) {
+    if (session->socket)
+        return session->socket->vdev ? session->socket->vdev->device : NULL;
+    return session->sw->next_device ? session->sw->next_device : session->sw->device;
 }
 
 bool session_run_line(struct session *session, const char *line, size_t length, struct error *error) {
     struct command_context context = {
         .session = session,
         .sw = session->sw,
-        .device = session->sw->next_device ? session->sw->next_device : session->sw->device,
+        .device = device_of(session),
         .reply = &session->reply,
         .error = error,
         .wanted_handle = HANDLE_ANY,

@@ -12,6 +12,7 @@
 
 struct session {
     struct hula_switch *sw;
+    struct device_socket *socket; /* the one that it came by and is confined to; or NULL */
     struct words words;
     struct text reply; /* to the last line, without its error */
     struct batch batch;

@@ -157,7 +157,7 @@ static void name_packet(struct prefix *prefix, const struct packet *packet) {
     line_decimal(&line, packet->id);
     line_char(&line, '.');
     line_decimal(&line, packet->copy_id);
-    line_text(&line, "] [cxt 0] ");
+    line_text(&line, "] ");
     prefix->packet_length = line_length(&line);
     prefix->id = packet->id;
     prefix->copy_id = packet->copy_id;

@@ -17,16 +17,21 @@ static void notify(struct observer *observer, const void *head, size_t head_size
     publisher_end_batch(publisher);
 }
 
-void observer_notify_digest(struct observer *observer, unsigned digest, uint64_t buffer_id,
-                            const void *samples, size_t sample_size, size_t count) {
-    struct digest_header header = {DIGEST_TOPIC, observer->device_id, .list_id = (int32_t)digest,
-                                   .buffer_id = buffer_id, .count = (uint32_t)count};
+void observer_notify_digest(struct observer *observer, uint32_t context_id, unsigned digest,
+                            uint64_t buffer_id, const void *samples, size_t sample_size, size_t count) {
+    struct digest_header header = {
+        DIGEST_TOPIC,           observer->device_id,     context_id, .list_id = (int32_t)digest,
+        .buffer_id = buffer_id, .count = (uint32_t)count};
     notify(observer, &header, sizeof header, samples, sample_size * count);
 }
 
-void observer_notify_idle(struct observer *observer, unsigned table, const uint32_t *handles, size_t count) {
+void observer_notify_idle(struct observer *observer, uint32_t context_id, unsigned table,
+                          const uint32_t *handles, size_t count) {
     for (size_t done = 0; done < count; done += MAX_HANDLES_A_MESSAGE) {
-        struct idle_header header = {IDLE_TOPIC, observer->device_id, .buffer_id = observer->idle_messages++,
+        struct idle_header header = {IDLE_TOPIC,
+                                     observer->device_id,
+                                     context_id,
+                                     .buffer_id = observer->idle_messages++,
                                      .table_id = (int32_t)table,
                                      .count = (uint32_t)MIN(count - done, MAX_HANDLES_A_MESSAGE)};
         notify(observer, &header, sizeof header, handles + done, header.count * sizeof *handles);

@@ -75,9 +75,10 @@ void observer_set_log_level(struct observer *observer, enum log_level level);
 
 /* Whether anything listens to notifications. If not, the three calls after it do nothing. */
 bool observer_is_notifying(const struct observer *observer);
-void observer_notify_digest(struct observer *observer, unsigned digest, uint64_t buffer_id,
-                            const void *samples, size_t sample_size, size_t count);
-void observer_notify_idle(struct observer *observer, unsigned table, const uint32_t *handles, size_t count);
+void observer_notify_digest(struct observer *observer, uint32_t context_id, unsigned digest,
+                            uint64_t buffer_id, const void *samples, size_t sample_size, size_t count);
+void observer_notify_idle(struct observer *observer, uint32_t context_id, unsigned table,
+                          const uint32_t *handles, size_t count);
 void observer_notify_port(struct observer *observer, unsigned port, bool is_up);
 
 /* Ports are known by number. Adding one fails if its captures cannot be opened. */

@@ -36,7 +36,16 @@ static bool begin(const struct tracer *tracer, const struct packet *packet, enum
                   struct line *line) {
     /* It may have gone off while the packet was queued. */
     struct log *log = observer_active_log(tracer->observer);
-    return log && log_begin(log, level, packet, line);
+    if (!log || !log_begin(log, level, packet, line))
+        return false;
+    line_text(line, "[cxt ");
+    line_decimal(line, tracer->context_id);
+    if (tracer->device_name) {
+        line_text(line, "] [");
+        line_text(line, tracer->device_name);
+    }
+    line_text(line, "] ");
+    return true;
 }
 
 /* Writes a line in which each `$` of `form` is the next of `texts`, and each `#` the next of `numbers`. */
@@ -69,8 +78,12 @@ static void publish(const struct tracer *tracer, const struct packet *packet, en
     struct publisher *publisher = observer_listener(tracer->observer, OUTPUT_EVENTS);
     if (!publisher)
         return;
-    struct event_header header = {type, tracer->observer->device_id, .sig = packet->signature,
-                                  .id = packet->id, .copy_id = packet->copy_id};
+    struct event_header header = {type,
+                                  tracer->observer->device_id,
+                                  tracer->context_id,
+                                  .sig = packet->signature,
+                                  .id = packet->id,
+                                  .copy_id = packet->copy_id};
     publisher_send(publisher, &header, sizeof header, body, size);
 }
 
@@ -142,7 +155,8 @@ void trace_header_emitted(const struct tracer *tracer, const struct packet *pack
 
 void trace_config_change(const struct tracer *tracer) {
     publish(tracer, &(struct packet){0}, EVENT_CONFIG_CHANGE, "", 0);
-    observer_log(tracer->observer, LOG_INFO, "Now running %s", tracer->pipeline->name);
+    observer_log(tracer->observer, LOG_INFO, "%s now runs %s",
+                 tracer->device_name ? tracer->device_name : "The switch", tracer->pipeline->name);
 }
 
 void trace_copy(const struct tracer *tracer, const struct packet *packet, uint64_t copy_id) {

@@ -13,6 +13,8 @@
 struct tracer {
     struct observer *observer;
     const struct hula_pipeline *pipeline;
+    uint32_t context_id; /* these two are 0 and NULL unless the device is one of many */
+    const char *device_name;
 };
 
 enum phase { PHASE_PARSER, PHASE_INGRESS, PHASE_EGRESS, PHASE_DEPARSER };

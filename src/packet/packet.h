@@ -33,7 +33,7 @@ enum verdict {
 };
 
 /* What is left to do with a packet that has been put off. */
-enum step { STEP_ENQUEUE, STEP_MULTICAST, STEP_PARSE, STEP_RESUME };
+enum step { STEP_ENQUEUE, STEP_MULTICAST, STEP_PARSE, STEP_RESUME, STEP_ENTER, STEP_ROUTE };
 
 struct device;
 
@@ -55,6 +55,8 @@ struct packet {
     };
     uint16_t arrival_port;   /* the physical port; past the last for a frame that the switch made */
     uint16_t departure_port; /* likewise, once it is known */
+    uint16_t vlan;           /* the tag that it gets as it leaves a virtual network, or 0 */
+    uint8_t hops;            /* over virtual links */
     uint16_t next_stage;
     uint32_t step_target; /* a port or a group */
     uint16_t passes;      /* how often it, or what it was copied from, has been sent round again */

@@ -20,6 +20,10 @@ static inline void port_set_add(struct port_set *set, unsigned port) {
     set->words[port / 64] |= UINT64_C(1) << port % 64;
 }
 
+static inline void port_set_remove(struct port_set *set, unsigned port) {
+    set->words[port / 64] &= ~(UINT64_C(1) << port % 64);
+}
+
 /* The lowest member from `port` on, or PORT_SET_SIZE. */
 unsigned port_set_next(const struct port_set *set, unsigned port);
 

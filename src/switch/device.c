@@ -4,7 +4,7 @@
 
 #include "switch/device_parts.h"
 #include "switch/pipeline_owner.h"
-#include "switch/switch.h"
+#include "switch/vdev.h"
 
 #define PART_ADDRESS(name) &(name),
 static const struct device_part *const parts[] = {DEVICE_PARTS(PART_ADDRESS)};
@@ -27,7 +27,8 @@ static void destroy_state(struct device *device) {
             parts[i]->destroy(device);
     if (device->pipeline->owner)
         device->pipeline->owner->stop_device(device);
-    *device = (struct device){.pipeline = device->pipeline, .owner = device->owner, .tracer = device->tracer};
+    *device = (struct device){
+        .pipeline = device->pipeline, .owner = device->owner, .vdev = device->vdev, .tracer = device->tracer};
 }
 
 struct device *device_create(struct hula_switch *owner, const struct hula_pipeline *pipeline,
@@ -53,5 +54,7 @@ void device_reset(struct device *device) {
 void device_destroy(struct device *device) {
     destroy_state(device);
     pipeline_release(device->pipeline);
+    if (device->vdev)
+        vdev_release(device->vdev);
     free(device);
 }

@@ -13,6 +13,7 @@ struct hula_switch;
 struct device {
     const struct hula_pipeline *pipeline;
     struct hula_switch *owner;
+    struct vdev *vdev; /* NULL unless the switch hosts many devices */
     struct tracer tracer;
     struct table *tables; /* these arrays follow the pipeline's */
     struct register_array *registers;

@@ -131,7 +131,7 @@ static void sweep(struct hula_switch *sw, struct timer *timer) {
         } while (++checks < CHECKS_PER_FIRING && ageing->count && ageing->heap[0].time <= sw->now &&
                  ageing->heap[0].table == table);
         if (count)
-            observer_notify_idle(sw->observer, table, idle, count);
+            observer_notify_idle(sw->observer, ageing->device->tracer.context_id, table, idle, count);
     }
     set_timer(ageing);
 }

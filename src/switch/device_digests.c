@@ -20,6 +20,7 @@ struct sample {
  * allocated or removed: a bucket's chain ends at the first number that has been overwritten. */
 struct digests {
     struct timer timer;
+    const struct device *device;
     unsigned id;
     size_t sample_size;
     uint8_t *buffer; /* being filled */
@@ -34,8 +35,8 @@ struct digests {
 static void send_buffer(struct hula_switch *sw, struct timer *timer) {
     struct digests *list = CONTAINER_OF(timer, struct digests, timer);
     timer_cancel(sw, timer);
-    observer_notify_digest(sw->observer, list->id, list->buffer_id++, list->buffer, list->sample_size,
-                           list->buffered);
+    observer_notify_digest(sw->observer, list->device->tracer.context_id, list->id, list->buffer_id++,
+                           list->buffer, list->sample_size, list->buffered);
     for (; list->buffered; list->buffered--)
         list->samples[(list->newest + 1 - list->buffered) % DIGEST_REMEMBERED].expiry =
             sw->now + DIGEST_EXPIRY_MS * NS_PER_MS;
@@ -53,6 +54,7 @@ static bool init_digests(struct device *device, struct error *error) {
                              DIGEST_MAX_BYTES);
         device->digests[id] = (struct digests){
             .timer.fire = send_buffer,
+            .device = device,
             .id = pipeline_digest_id(device->pipeline, id),
             .sample_size = size,
             .buffer = xcalloc(DIGEST_BUFFER_SAMPLES, size),

@@ -6,6 +6,7 @@
 #include "state/entry_state.h"
 #include "switch/ageing.h"
 #include "switch/device_parts.h"
+#include "switch/quota.h"
 #include "switch/switch.h"
 
 enum { MOST_REQUESTS = 256 };
@@ -33,7 +34,7 @@ static bool can_learn(const struct hula_table *spec) {
     return spec->supports_timeout && !spec->profile;
 }
 
-static struct table_entry *add_entry(const struct request *request) {
+static struct table_entry *add_entry(const struct device *device, const struct request *request) {
     const struct hula_table *spec = request->table->spec;
     uint64_t mask[TABLE_MAX_KEY_WORDS];
     uint64_t *word = mask;
@@ -41,8 +42,13 @@ static struct table_entry *add_entry(const struct request *request) {
         for (unsigned bit = 0; bit < spec->keys[i].bits; bit += 64)
             *word++ = low_bits(spec->keys[i].bits - bit);
     struct error full;
-    return table_add(request->table, &(struct match){.value = request->key, .mask = mask}, &request->call,
-                     HANDLE_ANY, NULL, &full);
+    struct table_entry *entry =
+        table_add(request->table, &(struct match){.value = request->key, .mask = mask}, &request->call,
+                  HANDLE_ANY, NULL, &full);
+    if (!entry || quota_is_kept(device, &full))
+        return entry;
+    table_delete(request->table, entry, NULL);
+    return NULL;
 }
 
 static void apply_requests(struct hula_switch *sw, struct timer *timer) {
@@ -52,7 +58,7 @@ static void apply_requests(struct hula_switch *sw, struct timer *timer) {
         const struct request *request = &learning->requests[i];
         struct table_entry *entry = table_lookup(request->table, request->key);
         if (!entry)
-            entry = add_entry(request);
+            entry = add_entry(learning->device, request);
         else if (entry_is_learned(request->table, entry))
             table_modify(request->table, entry, &request->call, NULL);
         else

@@ -1,11 +1,11 @@
 /* The ports, as a device's pipeline reads them. */
 #include "hula/port.h"
-#include "switch/switch.h"
+#include "switch/vnet.h"
 
 #define UNSHAPED_BIT_RATE UINT64_C(10000000000)
 
 static struct switch_port *find_port(const struct hula_packet *packet, uint32_t number) {
-    return switch_find_port(packet_of(packet)->device->owner, number);
+    return device_physical_port(packet_of(packet)->device, number);
 }
 
 static uint64_t bit_rate(const struct switch_port *port) {
@@ -14,12 +14,14 @@ static uint64_t bit_rate(const struct switch_port *port) {
 
 bool hula_port_is_up(const struct hula_packet *packet, uint32_t port) {
     const struct switch_port *found = find_port(packet, port);
-    return found && found->backend->is_up;
+    return found ? found->backend->is_up : device_port_is_linked(packet_of(packet)->device, port);
 }
 
 uint64_t hula_port_rate(const struct hula_packet *packet, uint32_t port) {
     const struct switch_port *found = find_port(packet, port);
-    return found ? bit_rate(found) : 0;
+    return found                                                    ? bit_rate(found)
+           : device_port_is_linked(packet_of(packet)->device, port) ? UNSHAPED_BIT_RATE
+                                                                    : 0;
 }
 
 /* HULA's estimator, U = D + U (1 - dt / window), brought up to date when it is read. Updating it for each

@@ -3,6 +3,7 @@
 #include "packet/offload.h"
 #include "switch/fate.h"
 #include "switch/stages.h"
+#include "switch/vnet.h"
 
 static void note_depth(struct switch_port *port) {
     port->stats.peak_depth = MAX(port->stats.peak_depth, switch_port_depth(port));
@@ -29,6 +30,10 @@ static void post(struct hula_switch *sw, struct switch_port *port, struct packet
 
 static void transmit(struct hula_switch *sw, struct switch_port *port, struct packet *packet,
                      uint64_t start) {
+    if (UNLIKELY(packet->vlan) && !vnet_add_tag(packet)) {
+        fate_apply_verdict(sw, port, packet);
+        return;
+    }
     port->load.new_bytes += packet_wire_bytes(packet);
     port->load.new_frames += packet->frames;
     shaper_charge(&port->bit_shaper, start, (uint64_t)packet->public.length * 8);
@@ -43,7 +48,6 @@ static void transmit(struct hula_switch *sw, struct switch_port *port, struct pa
 /* Runs egress for a packet whose turn came at `start`. That is the time it is charged and stamped with even
  * if the thread woke later, so that a late wake-up costs the link nothing. */
 static void depart(struct hula_switch *sw, struct switch_port *port, struct packet *packet, uint64_t start) {
-    packet->departure_port = (uint16_t)port->number;
     packet->public.deq_time = start;
     packet->public.deq_qdepth = switch_port_queue_depth(port, packet->public.priority);
     TRACE(trace_dequeue, packet);
@@ -55,18 +59,22 @@ static void depart(struct hula_switch *sw, struct switch_port *port, struct pack
 }
 
 static void end_without_port(struct hula_switch *sw, struct packet *packet, bool would_be_sent) {
-    if (would_be_sent)
-        fate_drop_unrouted(sw, packet, "no_such_port");
-    else
+    if (!would_be_sent)
         fate_apply_verdict(sw, switch_find_port(sw, packet->arrival_port), packet);
+    else if (packet->device->vdev)
+        vnet_cross(packet);
+    else
+        fate_drop_unrouted(sw, packet, "no_such_port");
 }
 
-/* As in BMv2, a loaded program's egress runs for any port number: it may recirculate, clone or count. */
-static void depart_without_port(struct hula_switch *sw, struct packet *packet) {
+void egress_depart_without_port(struct hula_switch *sw, struct packet *packet) {
     packet->departure_port = SWITCH_MAX_PORTS;
     packet->public.enq_time = packet->public.deq_time = sw->now;
     packet->public.enq_qdepth = packet->public.deq_qdepth = 0;
-    end_without_port(sw, packet, !packet->device->pipeline->owner || stages_run_egress(packet));
+    /* As in BMv2, a loaded program's egress runs for any port number: it may recirculate, clone or count. */
+    bool runs_egress =
+        packet->device->pipeline->owner || device_port_is_linked(packet->device, packet->public.egress_port);
+    end_without_port(sw, packet, !runs_egress || stages_run_egress(packet));
 }
 
 void egress_resume(struct hula_switch *sw, struct packet *copy) {
@@ -153,10 +161,18 @@ static bool is_held_back(const struct switch_port *port) {
 }
 
 void egress_enqueue(struct hula_switch *sw, struct packet *packet, uint32_t number) {
-    struct switch_port *port = switch_find_port(sw, number);
     packet->public.egress_port = number;
+    if (packet->device->vdev)
+        vnet_send(packet, number);
+    else
+        egress_enqueue_physical(sw, packet, number);
+}
+
+void egress_enqueue_physical(struct hula_switch *sw, struct packet *packet, uint32_t number) {
+    struct switch_port *port = switch_find_port(sw, number);
+    packet->departure_port = (uint16_t)MIN(number, SWITCH_MAX_PORTS);
     if (!port) {
-        depart_without_port(sw, packet);
+        egress_depart_without_port(sw, packet);
     } else if (packet->public.priority >= port->queue_count) {
         fate_drop(sw, port, packet, "no_such_priority");
     } else if (!port->backend->is_up) {

@@ -6,8 +6,9 @@
 
 #include "switch/switch.h"
 
-/* Takes a packet that is bound for port `number`. */
+/* Each takes a packet that is bound for port `number`: its device's, or the switch's. */
 void egress_enqueue(struct hula_switch *sw, struct packet *packet, uint32_t number);
+void egress_enqueue_physical(struct hula_switch *sw, struct packet *packet, uint32_t number);
 
 /* Takes a copy that a selector made in egress. It follows its original, and the link is charged for it. */
 void egress_resume(struct hula_switch *sw, struct packet *copy);
@@ -23,5 +24,8 @@ uint64_t egress_next_deadline(const struct hula_switch *sw);
 
 /* Drops all that waits to leave the port. */
 void egress_discard(struct hula_switch *sw, struct switch_port *port, const char *reason);
+
+/* For a packet whose egress port has no queue, being a virtual link or missing: its turn comes at once. */
+void egress_depart_without_port(struct hula_switch *sw, struct packet *packet);
 
 #endif

@@ -20,6 +20,14 @@ void fate_apply_verdict(struct hula_switch *sw, struct switch_port *port, struct
 
 void fate_sent(struct hula_switch *sw, struct switch_port *port, struct packet *packet);
 
+/* Counts a copy of the packet. It stays the caller's, as in the next two. */
+void fate_copied(struct hula_switch *sw, const struct packet *packet);
+
+/* The books of a hosted device, for a packet that comes in on its `ingress_port` or leaves by its
+ * `egress_port`. */
+void fate_entered_device(const struct packet *packet);
+void fate_left_device(const struct packet *packet);
+
 /* Counts frames that reached the port but never became packets. */
 void fate_lost(struct hula_switch *sw, struct switch_port *port, const struct port_losses *losses);
 

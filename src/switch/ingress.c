@@ -6,34 +6,55 @@
 #include "switch/fate.h"
 #include "switch/replicate.h"
 #include "switch/stages.h"
+#include "switch/vnet.h"
 
-static void enter_device(struct device *device, uint32_t ingress_port, struct packet *arrived) {
+static void run_ingress(struct device *device, uint32_t ingress_port, struct packet *arrived) {
     struct hula_switch *sw = device->owner;
-    arrived->id = sw->next_packet_id++;
     arrived->device = device;
+    arrived->departure_port = SWITCH_MAX_PORTS;
     arrived->traced = sw->is_tracing;
     arrived->ingress_length = (uint32_t)packet_wire_bytes(arrived);
     arrived->public.ingress_port = ingress_port;
     arrived->public.ingress_time = sw->now;
+    if (device->vdev)
+        fate_entered_device(arrived);
     TRACE(trace_packet_in, arrived);
 
     struct packet *packet = pool_attach_scratch(&sw->pool, arrived, device->pipeline->scratch_size);
-    if (!packet) {
+    if (packet)
+        replicate_after_ingress(packet, stages_run_ingress(packet));
+    else
         fate_drop_unrouted(sw, arrived, "no_buffer");
+}
+
+void ingress_enter(struct device *device, uint32_t ingress_port, struct packet *packet) {
+    struct hula_switch *sw = device->owner;
+    if (LIKELY(!offload_is_pending(packet) || device->pipeline->takes_super_frames)) {
+        run_ingress(device, ingress_port, packet);
         return;
     }
-    bool goes_on = stages_run_ingress(packet);
-    /* As in BMv2, a mirrored copy is queued before its original. */
-    replicate_run_pending(sw);
-    replicate_after_ingress(packet, goes_on);
-    replicate_run_pending(sw);
+    struct packet_list frames = {0};
+    packet->device = sw->device;
+    packet->scratch_size = 0;
+    if (!offload_finish(&sw->pool, packet, &frames))
+        fate_drop_unrouted(sw, packet, "no_buffer");
+    for (bool is_first = true; (packet = packet_list_pop(&frames)); is_first = false) {
+        /* Each segment is a frame of its own, with its own allowance of copies. */
+        packet->id = is_first ? packet->id : sw->next_packet_id++;
+        run_ingress(device, ingress_port, packet);
+    }
 }
 
 static void admit(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
+    packet->id = sw->next_packet_id++;
     packet->arrival_port = (uint16_t)port->number;
     if (UNLIKELY(sw->is_capturing))
         observer_capture(sw->observer, port->number, DIRECTION_IN, packet, sw->now);
-    enter_device(sw->device, port->number, packet);
+    if (sw->vnet)
+        vnet_receive(sw, port, packet);
+    else
+        ingress_enter(sw->device, port->number, packet);
+    replicate_run_pending(sw);
 }
 
 void ingress_inject(struct device *device, uint32_t ingress_port, const uint8_t *frame, size_t length) {
@@ -46,7 +67,9 @@ void ingress_inject(struct device *device, uint32_t ingress_port, const uint8_t 
     }
     memcpy(packet->public.data, frame, length);
     packet->arrival_port = SWITCH_MAX_PORTS;
-    enter_device(device, ingress_port, packet);
+    packet->id = sw->next_packet_id++;
+    run_ingress(device, ingress_port, packet);
+    replicate_run_pending(sw);
 }
 
 void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct packet *packet) {
@@ -54,8 +77,7 @@ void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct pa
     port->stats.rx_bytes += packet_wire_bytes(packet);
     sw->stats.received += packet->frames;
 
-    bool needs_wire_frames = sw->is_tracing || sw->is_capturing || !sw->device->pipeline->takes_super_frames;
-    if (!offload_is_pending(packet) || !needs_wire_frames) {
+    if (!offload_is_pending(packet) || !(sw->is_tracing || sw->is_capturing)) {
         admit(sw, port, packet);
         return;
     }

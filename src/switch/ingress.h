@@ -9,6 +9,9 @@
 /* Takes a packet that arrived on `port`. */
 void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct packet *packet);
 
+/* Takes a packet that has its id, and runs it through a device's ingress. Work may be left pending. */
+void ingress_enter(struct device *device, uint32_t ingress_port, struct packet *packet);
+
 /* Takes one batch from each port in turn, so that none starves another. Returns whether anything came. */
 bool ingress_poll_ports(struct hula_switch *sw);
 

@@ -2,11 +2,14 @@
 
 #include <stdlib.h>
 
+#include "hula/port.h"
 #include "hula/state.h"
 #include "switch/device_parts.h"
 #include "switch/egress.h"
 #include "switch/fate.h"
+#include "switch/ingress.h"
 #include "switch/stages.h"
+#include "switch/vnet.h"
 
 static bool init_replication(struct device *device, struct error *error) {
     (void)error;
@@ -48,7 +51,7 @@ struct packet *replicate_copy(const struct packet *packet) {
     struct hula_switch *sw = packet->device->owner;
     uint64_t copy_id = next_copy_id(sw, packet);
     struct packet *copy = copy_id <= SWITCH_MAX_COPIES ? pool_copy(&sw->pool, packet) : NULL;
-    sw->stats.copied += packet->frames;
+    fate_copied(sw, packet);
     if (copy)
         copy->copy_id = copy_id;
     else
@@ -80,12 +83,10 @@ static void add_target(void *context, unsigned port, uint32_t rid) {
 }
 
 static void add_flood_targets(struct fan *fan) {
-    const struct hula_switch *sw = fan->packet->device->owner;
-    for (size_t i = 0; i < sw->port_count; i++) {
-        const struct switch_port *port = sw->port_list[i];
-        if (port->backend->is_up && port->number != fan->packet->public.ingress_port)
-            add_target(fan, port->number, 0);
-    }
+    const struct port_set *ports = device_ports(fan->packet->device);
+    for (unsigned port = 0; (port = port_set_next(ports, port)) < PORT_SET_SIZE; port++)
+        if (port != fan->packet->public.ingress_port && hula_port_is_up(&fan->packet->public, port))
+            add_target(fan, port, 0);
 }
 
 static void multicast(struct packet *packet, uint32_t id) {
@@ -109,7 +110,7 @@ static void multicast(struct packet *packet, uint32_t id) {
         egress_enqueue(sw, replica, replica->step_target);
 }
 
-void replicate_after_ingress(struct packet *packet, bool goes_on) {
+static void route(struct packet *packet, bool goes_on) {
     struct hula_switch *sw = packet->device->owner;
     if (!goes_on)
         fate_apply_verdict(sw, switch_find_port(sw, packet->arrival_port), packet);
@@ -119,6 +120,23 @@ void replicate_after_ingress(struct packet *packet, bool goes_on) {
         fate_drop_unrouted(sw, packet, "drop_port");
     else
         egress_enqueue(sw, packet, packet->public.egress_spec);
+}
+
+void replicate_after_ingress(struct packet *packet, bool goes_on) {
+    struct packet_list *pending = &packet->device->owner->pending;
+    /* As in BMv2, a mirrored copy is queued before its original. */
+    if (UNLIKELY(pending->head) && goes_on) {
+        packet->step = STEP_ROUTE;
+        packet_list_push(pending, packet);
+    } else {
+        route(packet, goes_on);
+    }
+}
+
+void replicate_enter(struct packet *packet, uint32_t ingress_port) {
+    packet->step = STEP_ENTER;
+    packet->step_target = ingress_port;
+    packet_list_push(&packet->device->owner->pending, packet);
 }
 
 void replicate_mirror(struct packet *copy, const struct mirror_session *session) {
@@ -149,7 +167,11 @@ bool replicate_run_pending(struct hula_switch *sw) {
     bool has_work = sw->pending.head;
     while (sw->pending.head) {
         struct packet *packet = packet_list_pop(&sw->pending);
-        if (++packet->passes > SWITCH_MAX_PASSES)
+        if (packet->step == STEP_ENTER)
+            ingress_enter(packet->device, packet->step_target, packet);
+        else if (packet->step == STEP_ROUTE)
+            route(packet, true);
+        else if (++packet->passes > SWITCH_MAX_PASSES)
             fate_drop_unrouted(sw, packet, "loop_limit");
         else if (packet->step == STEP_RESUME && packet->is_in_egress)
             egress_resume(sw, packet);

@@ -24,6 +24,9 @@ void replicate_resume(struct packet *copy, const struct hula_call *call);
 /* Takes a packet that is to be parsed again, as a resubmitted or recirculated one is. */
 void replicate_restart(struct packet *packet);
 
+/* Takes a packet that has crossed a virtual link to its `device`. */
+void replicate_enter(struct packet *packet, uint32_t ingress_port);
+
 /* Moves on the copies that have been put off. Returns whether there were any. */
 bool replicate_run_pending(struct hula_switch *sw);
 

@@ -8,6 +8,7 @@
 #include "switch/fate.h"
 #include "switch/replicate.h"
 #include "switch/retirement.h"
+#include "switch/vnet.h"
 
 struct hula_switch *switch_create(const struct switch_options *options, struct error *error) {
     struct hula_switch *sw = xcalloc(1, sizeof *sw);
@@ -21,6 +22,7 @@ struct hula_switch *switch_create(const struct switch_options *options, struct e
         defaults.queues[i].depth = QUEUE_DEFAULT_DEPTH;
     switch_configure_port(sw, SWITCH_OTHER_PORTS, &defaults, NULL);
     sw->observer = observer_create(&sw->clock, sw->device_id);
+    sw->vnet = options->pipeline == &vnet_host ? vnet_create() : NULL;
     sw->device = device_create(sw, options->pipeline, error);
     if (sw->device && pool_init(&sw->pool, error))
         return sw;
@@ -55,6 +57,8 @@ void switch_destroy(struct hula_switch *sw) {
     retirement_end(sw);
     if (sw->next_device)
         device_destroy(sw->next_device);
+    if (sw->vnet)
+        vnet_destroy(sw->vnet);
     observer_destroy(sw->observer);
     if (sw->device)
         device_destroy(sw->device);
@@ -120,9 +124,13 @@ bool switch_check_new_port(const struct hula_switch *sw, uint64_t number, const 
 
 static void list_ports(struct hula_switch *sw) {
     sw->port_count = 0;
-    for (size_t number = 0; number < SWITCH_MAX_PORTS; number++)
-        if (sw->ports[number])
+    sw->port_numbers = (struct port_set){0};
+    for (unsigned number = 0; number < SWITCH_MAX_PORTS; number++) {
+        if (sw->ports[number]) {
             sw->port_list[sw->port_count++] = sw->ports[number];
+            port_set_add(&sw->port_numbers, number);
+        }
+    }
     sw->port_list_version++;
 }
 
@@ -191,11 +199,20 @@ void switch_collect_losses(struct hula_switch *sw) {
         collect_port_losses(sw, sw->port_list[i]);
 }
 
-uint64_t switch_queued_frames(const struct hula_switch *sw) {
+static uint64_t frames_in(const struct packet_list *packets, const struct vdev *vdev) {
+    uint64_t frames = vdev ? 0 : packets->frames;
+    for (const struct packet *packet = packets->head; vdev && packet; packet = packet->next)
+        frames += packet->device->vdev == vdev ? packet->frames : 0;
+    return frames;
+}
+
+uint64_t switch_queued_frames(const struct hula_switch *sw, const struct vdev *vdev) {
     uint64_t frames = 0;
     for (size_t i = 0; i < sw->port_count; i++) {
         const struct switch_port *port = sw->port_list[i];
-        frames += (uint64_t)port->waiting + port->delay_line.frames + port->outbox.frames;
+        frames += frames_in(&port->delay_line, vdev) + frames_in(&port->outbox, vdev);
+        for (size_t priority = 0; priority < port->queue_count; priority++)
+            frames += frames_in(&port->queues[priority].packets, vdev);
     }
     return frames;
 }

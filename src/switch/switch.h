@@ -26,8 +26,9 @@ struct copy_count {
 /* How the switch was started, for those who ask. Strings are borrowed, and NULL where there is none. */
 struct switch_info {
     const char *control_path;
-    uint16_t tcp_port;
     const struct hula_pipeline *const *pipelines; /* the compiled-in ones; ends with NULL */
+    uint16_t tcp_port;
+    struct device_sockets *device_sockets;
     bool allows_swap;
     const char *events_address;
     const char *notifications_address;
@@ -59,6 +60,7 @@ struct hula_switch {
     struct device *device;
     struct device *next_device; /* loaded, and waiting to be swapped in; or NULL */
     struct device *retired;     /* a list */
+    struct vnet *vnet;          /* NULL unless it hosts many devices */
     struct timer retirement_timer;
     struct observer *observer;
     struct switch_driver *driver; /* or NULL */
@@ -73,6 +75,7 @@ struct hula_switch {
     struct switch_port *ports[SWITCH_MAX_PORTS];     /* by number; NULL where there is none */
     struct switch_port *port_list[SWITCH_MAX_PORTS]; /* the same, without gaps, by rising number */
     size_t port_count;
+    struct port_set port_numbers;
     uint64_t port_list_version;
     struct port_settings *port_settings[SWITCH_MAX_PORTS + 1]; /* NULL where a port has none of its own */
     struct copy_count copy_counts[1024];
@@ -127,7 +130,7 @@ void switch_set_link(struct hula_switch *sw, struct switch_port *port, const str
 /* Brings the kernel's own drops into the statistics. */
 void switch_collect_losses(struct hula_switch *sw);
 
-/* The frames inside the switch, on all ports. */
-uint64_t switch_queued_frames(const struct hula_switch *sw);
+/* The frames inside the switch, on all ports; or just those of `vdev`, which takes a search. */
+uint64_t switch_queued_frames(const struct hula_switch *sw, const struct vdev *vdev);
 
 #endif

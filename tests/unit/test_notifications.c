@@ -124,7 +124,7 @@ TEST(a_reset_drops_the_buffer_and_forgets_the_samples) {
 
 TEST(many_idle_entries_are_shared_among_messages) {
     static const uint32_t handles[1001] = {5, [1000] = 6};
-    observer_notify_idle(rig.sw->observer, 3, handles, ARRAY_SIZE(handles));
+    observer_notify_idle(rig.sw->observer, 0, 3, handles, ARRAY_SIZE(handles));
     assert_memory_equal(next_message(32 + 4000) + 24, ((uint32_t[]){3, 1000, 5}), 12);
     const uint8_t *last = next_message(32 + 4);
     assert_memory_equal(last, "AGE|", 4);

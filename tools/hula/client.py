@@ -19,7 +19,7 @@ from hula.errors import HulaError
 _WINDOW_BYTES = 16 * 1024
 
 # The commands that name a program, and which word does. The switch opens no path, so a file is sent ahead.
-_PROGRAM_WORD = {"load_new_config_file": 1}
+_PROGRAM_WORD = {"load_new_config_file": 1, "vdev_create": 2}
 _PART_CHARACTERS = 8 * 1024  # At four bytes each, a part still fits a line.
 
 

@@ -56,7 +56,7 @@ struct rig rig_create(const struct hula_pipeline *pipeline) {
 void rig_destroy(struct rig *rig) {
     const struct stats *stats = &rig->sw->stats;
     assert_int_equal(stats->received + stats->copied,
-                     stats->sent + stats->consumed + stats->dropped + switch_queued_frames(rig->sw));
+                     stats->sent + stats->consumed + stats->dropped + switch_queued_frames(rig->sw, NULL));
     while (rig->sw->port_count)
         switch_remove_port(rig->sw, rig->sw->port_list[0]);
     assert_int_equal(pool_in_use(&rig->sw->pool), 0);

@@ -1,0 +1,66 @@
+#include "switch/quota.h"
+
+#include <inttypes.h>
+
+#include "state/entry_state.h"
+#include "switch/generator.h"
+#include "switch/vdev.h"
+
+/* What an object costs beyond its own bytes: its handle, its place in an index, and the allocator's header.
+ */
+enum { OVERHEAD = 56 };
+
+static void add_objects(struct resources *usage, uint64_t count, size_t size) {
+    usage->entries += count;
+    usage->memory += count * (size + OVERHEAD);
+}
+
+static void add_profile(struct resources *usage, const struct profile *profile) {
+    add_objects(usage, profile->members.count,
+                sizeof(struct profile_member) + profile->arg_words * sizeof(uint64_t));
+    const struct profile_group *group;
+    for (uint32_t index = 0; (group = handles_next(&profile->groups, &index)); index++)
+        add_objects(usage, 1, sizeof *group + group->count * sizeof(void *));
+}
+
+struct resources quota_usage(const struct device *device) {
+    const struct hula_pipeline *pipeline = device->pipeline;
+    struct resources usage = {0};
+    for (const struct table *table = device->tables; table < device->tables + pipeline->tables_count; table++)
+        add_objects(&usage, table_count(table),
+                    sizeof(struct table_entry) + table->entry_words * sizeof(uint64_t));
+    for (size_t i = 0; i < pipeline->profiles_count; i++)
+        add_profile(&usage, &device->profiles[i]);
+    add_objects(&usage, device->multicast->groups.count, sizeof(struct multicast_group));
+    add_objects(&usage, device->multicast->nodes.count, sizeof(struct multicast_node));
+    add_objects(&usage, device->mirroring->sessions.count, sizeof(struct mirror_session));
+    const struct generator *generator;
+    for (uint32_t index = 0; (generator = handles_next(&device->generators, &index)); index++)
+        add_objects(&usage, 1, sizeof *generator + generator->length);
+
+    for (size_t i = 0; i < pipeline->registers_count; i++)
+        usage.memory +=
+            pipeline->registers[i].size * HULA_WORDS(pipeline->registers[i].bits) * sizeof(uint64_t);
+    for (size_t i = 0; i < pipeline->counters_count; i++)
+        usage.memory += pipeline->counters[i].size * sizeof(struct counter_cell);
+    for (size_t i = 0; i < pipeline->meters_count; i++)
+        usage.memory += pipeline->meters[i].size * sizeof(struct meter_cell);
+    return usage;
+}
+
+static bool check_one(const char *name, const char *unit, uint64_t usage, uint64_t quota,
+                      struct error *error) {
+    return !quota || usage <= quota ||
+           error_set_code(error, "TABLE_FULL", "%s would have %" PRIu64 " %s, and its quota is %" PRIu64,
+                          name, usage, unit, quota);
+}
+
+bool quota_check(const char *name, struct resources usage, struct resources quota, struct error *error) {
+    return check_one(name, "entries", usage.entries, quota.entries, error) &&
+           check_one(name, "bytes of state", usage.memory, quota.memory, error);
+}
+
+bool quota_is_kept(const struct device *device, struct error *error) {
+    return !vdev_has_quota(device->vdev) ||
+           quota_check(device->vdev->name, quota_usage(device), device->vdev->quota, error);
+}

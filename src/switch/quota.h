@@ -1,0 +1,22 @@
+/* What a device uses, against what it may. Needs the switch's lock. */
+#ifndef SWITCH_QUOTA_H
+#define SWITCH_QUOTA_H
+
+#include "switch/device.h"
+
+/* As a quota, 0 means no limit. */
+struct resources {
+    uint64_t entries; /* of tables, with members, groups, multicast nodes, sessions and generators */
+    uint64_t memory;  /* bytes: those, and every cell of its registers, counters and meters */
+};
+
+/* It takes time in proportion to the number of tables and groups, not of entries. */
+struct resources quota_usage(const struct device *device);
+
+/* Fails, with the code TABLE_FULL, if either amount is past its quota. `name` is the device's. */
+bool quota_check(const char *name, struct resources usage, struct resources quota, struct error *error);
+
+/* Whether the device is within its quotas, if it has any. */
+bool quota_is_kept(const struct device *device, struct error *error);
+
+#endif

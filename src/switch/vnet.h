@@ -1,0 +1,95 @@
+/* The virtual network of a switch that hosts many devices: which frames reach which, and where theirs go.
+ *
+ * A device sees only its virtual ports. They are mapped after its ingress, so rewiring never touches its
+ * entries, and it can send only where it is wired. Needs the switch's lock. */
+#ifndef SWITCH_VNET_H
+#define SWITCH_VNET_H
+
+#include "switch/vdev.h"
+
+enum { VNET_MAX_HOPS = 32, VNET_MAX_RULES = 4096, VNET_VLAN_MASK = 0xfff };
+
+/* A rule's key. The VLAN and the addresses have one more bit on top, which says that the frame has them. */
+enum rule_field {
+    RULE_PORT,
+    RULE_VLAN,
+    RULE_TYPE,
+    RULE_DST_MAC,
+    RULE_SRC_MAC,
+    RULE_SRC_IP,
+    RULE_DST_IP,
+    RULE_FIELDS
+};
+enum { RULE_VDEV, RULE_VPORT }; /* its arguments; the first is an id */
+
+/* Who gets the frames of a physical port. */
+struct port_context {
+    struct vdev *vdev; /* or NULL */
+    uint16_t vport;
+    uint32_t rule_count;
+};
+
+struct vnet {
+    struct handles vdevs; /* by id, less one */
+    struct table rules;
+    struct port_context ports[SWITCH_MAX_PORTS]; /* by physical port, which need not exist */
+};
+
+/* A switch made for this pipeline, which does nothing itself, has a virtual network. */
+extern const struct hula_pipeline vnet_host;
+
+struct vnet *vnet_create(void);
+void vnet_destroy(struct vnet *vnet);
+
+/* vnet_wiring.c. A virtual port has one wire, and a physical port one attachment. */
+bool vnet_attach(struct vdev *vdev, unsigned vport, unsigned port, struct journal *journal,
+                 struct error *error);
+bool vnet_link(struct vdev *one, unsigned one_port, struct vdev *other, unsigned other_port,
+               struct journal *journal, struct error *error);
+
+/* Adds a rule for the physical port in the match's RULE_PORT. `vlan` is as in struct wire. A virtual port
+ * can have many rules, all for one physical port and tag. */
+bool vnet_steer(struct vdev *vdev, unsigned vport, const struct match *match, unsigned vlan,
+                struct journal *journal, struct error *error);
+
+/* Removes the port's wire, with its other end and its rules. */
+void vnet_unwire(struct vdev *vdev, unsigned vport, struct journal *journal);
+
+void vnet_unwire_device(struct vdev *vdev, struct journal *journal);
+
+static inline struct vdev *vnet_rule_device(const struct vnet *vnet, const struct table_entry *rule) {
+    return handles_get(&vnet->vdevs, (uint32_t)rule->call.args[RULE_VDEV] - 1);
+}
+
+/* vnet_forward.c. Each takes the packet. */
+
+/* From a physical port, to the device that it is meant for. */
+void vnet_receive(struct hula_switch *sw, struct switch_port *port, struct packet *packet);
+
+/* From a hosted device's ingress, towards one of its virtual ports. */
+void vnet_send(struct packet *packet, uint32_t vport);
+
+/* From a hosted device's deparser, over the link of its egress port; dropped if that has none. */
+void vnet_cross(struct packet *packet);
+
+/* Gives a deparsed packet its `vlan`. It stays the caller's, with a verdict if the result is false. */
+bool vnet_add_tag(struct packet *packet);
+
+/* The physical port that a device's port is or leads to, or NULL. */
+static inline struct switch_port *device_physical_port(const struct device *device, uint64_t number) {
+    if (!device->vdev)
+        return switch_find_port(device->owner, number);
+    const struct wire *wire = number < SWITCH_MAX_PORTS ? &device->vdev->ports[number].wire : NULL;
+    return wire && wire_is_physical(wire) ? device->owner->ports[wire->port] : NULL;
+}
+
+/* The numbers of a device's ports. */
+static inline const struct port_set *device_ports(const struct device *device) {
+    return device->vdev ? &device->vdev->wired : &device->owner->port_numbers;
+}
+
+static inline bool device_port_is_linked(const struct device *device, uint64_t number) {
+    return device->vdev && number < SWITCH_MAX_PORTS && device->vdev->ports[number].wire.kind == WIRE_LINKED;
+}
+
+#endif
