@@ -1,5 +1,6 @@
 """The things that can forward between ports 1 and 2. Each runs for the length of a `with` block."""
 import contextlib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, ContextManager, Iterator
 
@@ -12,21 +13,38 @@ PORTS = (1, 2)
 Contender = Callable[[], ContextManager[None]]
 
 
-@contextlib.contextmanager
-def hula_switch() -> Iterator[None]:
-    with contextlib.closing(Switch("hula", PORTS)) as switch:
-        switch.command(*hula_routes(PORTS), *(f"table_add dmac set_dmac {n} => {host_mac(n)}" for n in PORTS))
-        yield
+@dataclass(frozen=True)
+class Program:
+    """What a switch or a virtual device runs, and the commands that make it forward between the ports."""
+    source: str
+    commands: list[str]
+
+    @contextlib.contextmanager
+    def native(self) -> Iterator[None]:
+        with contextlib.closing(Switch(self.source, PORTS)) as switch:
+            switch.command(*self.commands)
+            yield
+
+    @contextlib.contextmanager
+    def hosted(self, chain: int = 1, idle: int = 0) -> Iterator[None]:
+        """Frames pass through `chain` devices in a row. `idle` more are filled too, and get none."""
+        left, right = PORTS
+        with contextlib.closing(Switch("hyper4", PORTS)) as switch:
+            for n in range(chain + idle):
+                switch.command(f"vdev_create d{n} {self.source}",
+                               *(f"vdev d{n} {command}" for command in self.commands))
+            switch.command(f"vdev_attach d0 {left} {left}", f"vdev_attach d{chain - 1} {right} {right}",
+                           *(f"vdev_link d{n} {right} d{n + 1} {left}" for n in range(chain - 1)))
+            yield
 
 
-@contextlib.contextmanager
-def loaded_router() -> Iterator[None]:
-    with contextlib.closing(Switch(str(PROJECT / "tests/replay/programs/router.json"), PORTS)) as switch:
-        for member, port in enumerate(PORTS):
-            switch.command(f"act_prof_create_member uplinks send {port} {host_mac(port)}",
-                           f"table_indirect_add next_hops {port} => {member}",
-                           f"table_add routes via 10.0.{port}.0/24 => {port}")
-        yield
+HULA = Program("hula", [*hula_routes(PORTS),
+                        *(f"table_add dmac set_dmac {n} => {host_mac(n)}" for n in PORTS)])
+ROUTER = Program(str(PROJECT / "tests/replay/programs/router.json"), [
+    command for member, port in enumerate(PORTS)
+    for command in (f"act_prof_create_member uplinks send {port} {host_mac(port)}",
+                    f"table_indirect_add next_hops {port} => {member}",
+                    f"table_add routes via 10.0.{port}.0/24 => {port}")])
 
 
 def _bound_packet_sockets() -> int:

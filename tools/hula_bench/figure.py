@@ -1,4 +1,4 @@
-"""The two kinds of figure: a ratio to the bare forwarder, and an amount that the switch has by itself."""
+"""The two kinds of figure: a ratio to a baseline, and an amount that the switch has by itself."""
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from statistics import median
@@ -7,14 +7,14 @@ from typing import Callable
 from hula_testbed.hosts import Host, two_hosts
 from hula_testbed.namespace import fresh_network
 
-from .contenders import Contender, bare_forwarder, hula_switch
+from .contenders import HULA, Contender, bare_forwarder
 
 
 @dataclass(frozen=True)
 class Result:
     """Medians over the rounds."""
     switch: float
-    bare: float | None = None
+    baseline: float | None = None
     ratio: float | None = None
 
     @property
@@ -42,15 +42,17 @@ class Ratio(Figure):
     """Traffic from one host to another. The contenders take turns, so a noisy spell touches both."""
     measure: Callable[[Host, Host, float], float]
     offloads: bool = False
-    contender: Contender = hula_switch
+    contender: Contender = HULA.native
+    baseline: Contender = bare_forwarder
 
     def take(self, rounds: int, seconds: float) -> Result:
-        pairs = [(self._through(self.contender, seconds), self._through(bare_forwarder, seconds))
+        pairs = [(self._through(self.contender, seconds), self._through(self.baseline, seconds))
                  for _ in range(rounds)]
-        if not all(bare for _, bare in pairs):
-            raise RuntimeError("nothing came through the bare forwarder")
-        return Result(switch=median(switch for switch, _ in pairs), bare=median(bare for _, bare in pairs),
-                      ratio=median(switch / bare for switch, bare in pairs))
+        if not all(base for _, base in pairs):
+            raise RuntimeError("nothing came through the baseline")
+        return Result(switch=median(switch for switch, _ in pairs),
+                      baseline=median(base for _, base in pairs),
+                      ratio=median(switch / base for switch, base in pairs))
 
     def _through(self, contender: Contender, seconds: float) -> float:
         with fresh_network(), two_hosts(self.offloads) as (sender, receiver), contender():

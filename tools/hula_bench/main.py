@@ -10,8 +10,9 @@ from .figure import Figure, Result
 from .measurements import FIGURES
 
 DESCRIPTION = """\
-Measures hula_switch beside a forwarder that has no pipeline: two hosts, one hop, veth pairs, in network
-namespaces of its own. Rates vary with the machine, so read the ratios. Needs root, iperf3 and a build.
+Measures hula_switch beside a baseline: a forwarder that has no pipeline, unless the figure names another.
+Two hosts, one hop, veth pairs, in network namespaces of its own. Rates vary with the machine, so read the
+ratios. Needs root, iperf3 and a build.
 """
 EXAMPLE = "example:\n  sudo tools/benchmark mpps=0.7 tcp_offload_gbps=0.7 rtt_us idle_resident_mb=8"
 ROW = "{:<25}{:>10}{:>10}{:>8}  {}"
@@ -47,7 +48,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def format_row(figure: Figure, result: Result, target: float | None) -> str:
     numbers = ["-" if number is None else f"{number:.3f}"
-               for number in (result.switch, result.bare, result.ratio)]
+               for number in (result.switch, result.baseline, result.ratio)]
     verdict = ""
     if target is not None:
         bound = "at most" if figure.lower_is_better else "at least"
@@ -59,7 +60,7 @@ def main() -> int:
     options = parse_arguments()
     if options.build_dir:
         os.environ["HULA_BUILD_DIR"] = options.build_dir
-    print(ROW.format("figure", "switch", "bare", "ratio", "target"), flush=True)
+    print(ROW.format("figure", "switch", "baseline", "ratio", "target"), flush=True)
     missed = False
     for figure, target in options.requests or [(figure, None) for figure in FIGURES.values()]:
         try:

@@ -1,6 +1,6 @@
 """Every figure, by name, in the order of the report."""
 from ..figure import Figure
-from . import frame_rate, generator, idle, ping, router, tables, tcp, updates
+from . import frame_rate, generator, hosting, idle, ping, router, tables, tcp, updates
 
 FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     frame_rate.MPPS,
@@ -8,6 +8,7 @@ FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     tcp.WITHOUT_OFFLOADS,
     ping.ROUND_TRIP,
     *router.FIGURES,
+    *hosting.FIGURES,
     updates.STREAM,
     updates.BATCH,
     generator.ON_TIME,
