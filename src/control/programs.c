@@ -1,6 +1,7 @@
 #include "control/programs.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "control/session.h"
 #include "p4/p4.h"
@@ -36,11 +37,27 @@ const struct hula_pipeline *program_open(const struct hula_pipeline *const *pipe
     return NULL;
 }
 
+/* A program beside the commands file comes first, so that the file works from any directory. */
+static const struct hula_pipeline *load_for_file(const char *commands_path, const char *name,
+                                                 struct error *error) {
+    const char *slash = commands_path ? strrchr(commands_path, '/') : NULL;
+    if (!slash || name[0] == '/')
+        return p4_load_file(name, error);
+    struct text beside = {0};
+    text_printf(&beside, "%.*s/%s", (int)(slash - commands_path), commands_path, name);
+    const struct hula_pipeline *pipeline =
+        p4_load_file(access(beside.data, F_OK) == 0 ? beside.data : name, error);
+    text_destroy(&beside);
+    return pipeline;
+}
+
 static const struct hula_pipeline *open_for(const struct session *session, const char *name,
                                             struct error *error) {
     const struct text *json = &session->attachment.content;
-    if (!program_is_file(name) || (session->is_file && !json->length))
+    if (!program_is_file(name))
         return program_open(session->sw->info.pipelines, name, error);
+    if (session->is_file && !json->length)
+        return load_for_file(session->path, name, error);
     if (!json->length) {
         error_record(error, NULL,
                      "%.200s did not come with the command, and the switch opens no path for a client; "

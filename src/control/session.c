@@ -71,7 +71,7 @@ void session_refuse_line(struct session *session, const struct error *reason) {
 
 bool session_run_text(struct hula_switch *sw, struct line text, const char *path, size_t lines_before,
                       struct error *error) {
-    struct session session = {.sw = sw, .line_number = lines_before, .is_file = true};
+    struct session session = {.sw = sw, .line_number = lines_before, .path = path, .is_file = true};
     bool ok = true;
     while (ok && text.length && !session.has_exited) {
         struct line line = line_take(&text);

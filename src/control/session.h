@@ -19,6 +19,7 @@ struct session {
     struct attachment attachment; /* for the next command */
     size_t line_number;           /* of the last line, from 1 */
     size_t faulty_line;           /* after a failure: the last line, or the one that made its commit fail */
+    const char *path;             /* of the file that holds the lines; or NULL */
     bool is_file;                 /* no client reads the replies */
     bool has_exited;              /* a file has said so */
 };
