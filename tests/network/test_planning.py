@@ -48,7 +48,7 @@ def test_a_bad_manifest_names_the_cause(links, target, cause):
 
 def test_hula_net_refuses_bad_input_in_one_line():
     Path("broken.json").write_text('{\n"program": }')
-    for network, cause in (("broken.json", "broken.json:2: not JSON"), ("absent", "hula, l2_switch"),
+    for network, cause in (("broken.json", "broken.json:2: not JSON"), ("absent", "hula, hyper4, "),
                            (write_manifest([["h1", "s1"]], "mine.p4"), "names no compiled-in pipeline")):
         done = hula_net(network)
         assert done.returncode == 1 and cause in done.stderr and done.stderr.count("\n") == 1

@@ -13,8 +13,11 @@ from hula.node import RunNode
 
 class HulaHost(RunNode, Host):
     def config(self, attachments: Sequence[Attachment] = (), neighbours: Sequence[Attachment] = (),
-               setup: HostSetup | None = None, **params: Any) -> Any:
-        """Address each interface from `attachments`, and know `neighbours` on those subnets without ARP."""
+               setup: HostSetup | None = None, gateway: str | None = None, **params: Any) -> Any:
+        """Address each interface from `attachments`, and know `neighbours` on those subnets without ARP.
+
+        `gateway` is a default route that the host finds by ARP.
+        """
         if not attachments:
             self.apply_ip()
             return super().config(**params)
@@ -30,8 +33,8 @@ class HulaHost(RunNode, Host):
             known[own.gateway] = own.mac
             for address, mac in known.items():
                 self.ip(f"neighbour replace {address} lladdr {mac} dev {intf} nud permanent")
-        if attachments[0].gateway:
-            self.ip(f"route replace default via {attachments[0].gateway}")
+        if gateway := gateway or attachments[0].gateway:
+            self.ip(f"route replace default via {gateway}")
         self.apply_ip()
         if setup:
             # The commands and scripts of p4lang/tutorials count on this name.

@@ -118,7 +118,9 @@ def _announce(title: str, manifest: Manifest, net: Any) -> None:
         switches_of.setdefault(program, []).append(switch)
     running = "; ".join(program.description + (f" on {', '.join(names)}" if len(switches_of) > 1 else "")
                         for program, names in switches_of.items())
-    print(f"Started {title}: {len(net.switches)} switches, {len(net.hosts)} hosts, running {running}.")
+    switches = "1 switch" if len(net.switches) == 1 else f"{len(net.switches)} switches"
+    hosts = "1 host" if len(net.hosts) == 1 else f"{len(net.hosts)} hosts"
+    print(f"Started {title}: {switches}, {hosts}, running {running}.")
 
 
 def main() -> int:

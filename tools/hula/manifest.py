@@ -4,8 +4,9 @@ import json
 import os
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
-from ipaddress import IPv4Interface
+from ipaddress import IPv4Address, IPv4Interface
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -52,6 +53,7 @@ class Manifest:
     addresses: dict[str, str]
     programs: dict[str, Source]
     language: str = "p4-16"
+    gateways: dict[str, str] = field(default_factory=dict)
     # Only a topology.json has these.
     host_setups: dict[str, HostSetup] = field(default_factory=dict)
     runtime: dict[str, Path] = field(default_factory=dict)
@@ -101,7 +103,7 @@ def parse_manifest(path: Path, document: object) -> Manifest:
     target = expect(targets.get("multiswitch"), dict, '"multiswitch" in "targets"')
     warn_of_unknown_keys(path, target, _TARGET_KEYS, "the target")
 
-    host_settings = node_settings(path, target, "hosts", {"latency", "ip"})
+    host_settings = node_settings(path, target, "hosts", {"latency", "ip", "gateway"})
     switch_settings = node_settings(path, target, "switches", {"entries"})
     links = number_ports([_parse_link(link, host_settings)
                           for link in expect(target.get("links"), list, '"links"')])
@@ -117,10 +119,13 @@ def parse_manifest(path: Path, document: object) -> Manifest:
 
     commands = {name: _parse_entries(path.parent, name, settings["entries"])
                 for name, settings in switch_settings.items() if "entries" in settings}
+    addresses = parse_addresses(host_settings)
+    gateways = {name: _parse_gateway(name, settings["gateway"], addresses.get(name))
+                for name, settings in host_settings.items() if "gateway" in settings}
     return Manifest(path, program, hosts, switches, links, commands,
                     logs=expect(target.get("bmv2_log", False), bool, '"bmv2_log"'),
                     captures=expect(target.get("pcap_dump", False), bool, '"pcap_dump"'),
-                    addresses=parse_addresses(host_settings),
+                    addresses=addresses, gateways=gateways,
                     programs=dict.fromkeys(switches, _parse_program(path.parent, program)),
                     language=_parse_language(top.get("language", "p4-16")))
 
@@ -149,6 +154,17 @@ def parse_addresses(host_settings: dict[str, Any]) -> dict[str, str]:
             except ValueError:
                 raise HulaError(f'"ip" of {name} is {text!r}, not an address such as 10.0.0.1/24') from None
     return addresses
+
+
+def _parse_gateway(host: str, value: object, address: str | None) -> str:
+    gateway = expect(value, str, f'"gateway" of {host}')
+    if not address:
+        raise HulaError(f'"gateway" of {host} needs an "ip" beside it')
+    subnet = IPv4Interface(address).network
+    with suppress(ValueError):
+        if IPv4Address(gateway) in subnet:
+            return str(gateway)
+    raise HulaError(f'"gateway" of {host} is {gateway!r}, not an address in {subnet}')
 
 
 def _parse_entries(folder: Path, switch: str, entries: object) -> Path | list[str]:

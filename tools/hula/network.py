@@ -47,7 +47,7 @@ class ManifestTopo(Topo):
                        for link in manifest.links if link.node1 in manifest.hosts}
         for name in manifest.hosts:
             self.addHost(name, cls=HulaHost, neighbours=list(attachments.values()),
-                         setup=manifest.host_setups.get(name),
+                         setup=manifest.host_setups.get(name), gateway=manifest.gateways.get(name),
                          attachments=[own for link, own in attachments.items() if link.node1 == name])
         for link in manifest.links:
             mac = {"addr1": attachments[link].mac} if link in attachments else {}
