@@ -14,7 +14,8 @@ struct completion {
     const struct client_options *options;
     const char *prefix;
     struct text *choices;
-    const char *table; /* the last one that the line names */
+    const char *table;  /* the last one that the line names */
+    const char *device; /* that the command runs in; or NULL */
 };
 
 /* Offers the name, or else its first dotted suffix that fits. */
@@ -41,16 +42,27 @@ static void offer_files(const struct completion *completion) {
     free(pattern);
 }
 
-/* Offers the first word of each line of the reply. A refusal offers nothing. */
-static void offer_from_switch(const struct completion *completion, const char *command, const char *word) {
+/* Offers one word of each line of the reply, after its headings if `column` is not the first. A refusal
+ * offers nothing. */
+static void offer_from_switch(const struct completion *completion, const char *command, const char *word,
+                              size_t column) {
     struct error ignored;
     struct client_link link = {.fd = client_options_connect(completion->options, &ignored)};
     if (link.fd < 0)
         return;
-    char *question = xasprintf("%s %s", command, word);
-    if (client_link_ask(&link, (struct line){question, strlen(question)}, &ignored))
-        for (char *rest = link.reply.text.data, *line; (line = strsep(&rest, "\n")) && *line;)
-            offer(completion, strsep(&line, " "));
+    char *question = completion->device ? xasprintf("vdev %s %s %s", completion->device, command, word)
+                                        : xasprintf("%s %s", command, word);
+    char *rest = client_link_ask(&link, (struct line){question, strlen(question)}, &ignored)
+                     ? link.reply.text.data
+                     : NULL;
+    if (column)
+        strsep(&rest, "\n");
+    for (char *line, *cells; (line = strsep(&rest, "\n")) && *line;) {
+        const char *cell = strtok_r(line, " ", &cells);
+        for (size_t i = 0; i < column; i++)
+            cell = strtok_r(NULL, " ", &cells);
+        offer(completion, cell);
+    }
     free(question);
     close(link.fd);
     client_link_destroy(&link);
@@ -62,14 +74,16 @@ static void offer_form(const struct completion *completion, char *form) {
         offer(completion, form);
     } else if (strcmp(form, "COMMAND") == 0) {
         offer_commands(completion);
-    } else if (strcmp(form, "FILE") == 0) {
+    } else if (strcmp(form, "FILE") == 0 || strcmp(form, "PROGRAM") == 0) {
         offer_files(completion);
+    } else if (strcmp(form, "NAME") == 0 || strcmp(form, "SUCCESSOR") == 0) {
+        offer_from_switch(completion, "vdev_list", "", 1);
     } else if (strcmp(form, "ACTION") == 0 && completion->table) {
-        offer_from_switch(completion, "table_show_actions", completion->table);
+        offer_from_switch(completion, "table_show_actions", completion->table, 0);
     } else {
         for (char *letter = form; *letter; letter++)
             *letter = (char)tolower((unsigned char)*letter);
-        offer_from_switch(completion, "show_names", form);
+        offer_from_switch(completion, "show_names", form, 0);
     }
 }
 
@@ -102,6 +116,8 @@ void client_complete(const struct client_options *options, struct line before, c
     struct completion completion = {.options = options, .prefix = prefix, .choices = choices};
     struct words words = {0};
     words_split(&words, before.start, before.length, &(struct error){0});
+    if (words.count > 1 && strcmp(words.items[0], "vdev") == 0)
+        completion.device = words.items[1];
     const struct command *command = words.count ? command_find(words.items[0], NULL) : NULL;
     if (command)
         offer_arguments(&completion, command->syntax, words.items + 1, words.count - 1);

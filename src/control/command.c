@@ -96,6 +96,8 @@ bool command_dispatch(struct command_context *context) {
         context->error_heading = "*** Unknown syntax";
         return command_refuse_name(context->words[0], context->error);
     }
+    if (!command_check_scope(context))
+        return false;
     if (context->journal && !batch_check_command(context->command, context->error))
         return false;
     if (context->family->is_for_running_device)

@@ -18,9 +18,11 @@ static bool create(struct command_context *context) {
     const struct vdev *vdev =
         vdev_create(context->sw, context->words[0], pipeline, context->wanted_handle, context->error);
     pipeline_release(pipeline);
-    if (vdev)
-        text_printf(context->reply, "Device %s has been created with id %" PRIu32 "\n", vdev->name, vdev->id);
-    return vdev;
+    if (!vdev)
+        return false;
+    text_printf(context->reply, "Device %s has been created with id %" PRIu32 "\n", vdev->name, vdev->id);
+    trace_config_change(&vdev->device->tracer); /* its id may have been another's */
+    return true;
 }
 
 static bool run_inside(struct command_context *context) {

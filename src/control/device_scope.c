@@ -35,16 +35,26 @@ static bool is_allowed(const struct command_context *context) {
 static bool run_within_quota(struct command_context *context) {
     if (!context->command->run(context))
         return false;
-    if (quota_is_kept(context->device, context->error))
+    const struct vdev *vdev = context->device->vdev;
+    if (quota_check(vdev->name, quota_usage(context->device), vdev->quota, context->error))
         return true;
     text_clear(context->reply);
     return false;
 }
 
-bool command_run_in_vdev(struct command_context *context) {
+bool command_check_scope(struct command_context *context) {
+    if (!context->device->vdev)
+        return true;
     if (!is_allowed(context))
         return error_set(context->error, "%s is for the whole switch, and cannot run inside a device",
                          context->command->name);
+    if (context->family == &batch_commands && !context->session->socket)
+        return error_set(context->error, "a batch belongs to the connection: give %s without `vdev %s`",
+                         context->command->name, context->device->vdev->name);
+    return true;
+}
+
+bool command_run_in_vdev(struct command_context *context) {
     if (!context->command->is_batchable || !vdev_has_quota(context->device->vdev))
         return context->command->run(context);
     if (context->journal)

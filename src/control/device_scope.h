@@ -7,8 +7,11 @@
 /* Whether the family's commands touch just the state of the device that they run in. */
 bool family_is_of_device(const struct command_family *family);
 
-/* Runs the context's command, whose words have been counted, in its virtual device. It refuses one that would
- * reach outside, and takes back one that passes a quota. */
+/* Refuses the context's command if it is in a virtual device and would reach outside. */
+bool command_check_scope(struct command_context *context);
+
+/* Runs the context's command, whose words have been counted, in its virtual device. It takes back one that
+ * passes a quota. */
 bool command_run_in_vdev(struct command_context *context);
 
 #endif

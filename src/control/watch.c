@@ -4,15 +4,17 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
+#include "base/clock.h"
 #include "base/util.h"
-#include "control/client_options.h"
-#include "control/protocol.h"
 #include "control/watch_filter.h"
+#include "control/watch_names.h"
 #include "control/watch_records.h"
 #include "observe/subscription.h"
+#include "switch/vdev.h"
+
+/* No notification tells that a program has been replaced, so their names are asked for again. */
+#define NOTIFICATION_NAMES_LIFETIME (100 * NS_PER_MS)
 
 enum { EVENTS, NOTIFICATIONS, SOURCES };
 
@@ -23,48 +25,19 @@ static const struct {
 
 struct watch {
     const struct watch_options *options;
-    struct text outputs; /* the reply to show_outputs */
-    json_t *ids;
+    struct text outputs;               /* the reply to show_outputs */
+    json_t *contexts;                  /* see control/watch_names.h */
+    uint64_t asked_at[VDEV_MAX_COUNT]; /* for the sake of a notification, by context */
     struct watch_filter *filter;
     struct subscription subscriptions[SOURCES]; /* a closed one has no descriptor */
     uint64_t lines_left;
 };
 
-static int connect_to_switch(const struct watch_options *options, struct error *error) {
-    return client_options_connect(&(struct client_options){.switch_name = options->switch_name,
-                                                           .control_path = options->control_path,
-                                                           .tcp_port = options->tcp_port},
-                                  error);
-}
-
-static bool ask(int fd, const char *command, struct text *reply, struct error *error) {
-    struct text input = {0};
-    enum reply_part part = REPLY_TEXT;
-    size_t offset = 0;
-    bool is_connected = send(fd, command, strlen(command), MSG_NOSIGNAL) > 0;
-    for (struct line line; is_connected && part == REPLY_TEXT;) {
-        if (!protocol_next_line(&input, &offset, &line))
-            is_connected = protocol_receive(fd, &input) == TRANSFER_OK;
-        else if ((part = protocol_read_reply(&line)) == REPLY_TEXT)
-            text_append(reply, line.start, line.length + 1);
-    }
-    text_destroy(&input);
-    if (part == REPLY_ERROR)
-        return error_set(error, "the switch refused: %.*s", (int)strcspn(text_string(reply), "\n"),
-                         text_string(reply));
-    return part == REPLY_OK || error_set(error, "the switch closed the connection");
-}
-
 static bool learn_about_switch(struct watch *watch, struct error *error) {
-    int fd = connect_to_switch(watch->options, error);
-    if (fd < 0)
+    if (!watch_ask(watch->options, "show_outputs", &watch->outputs, error))
         return false;
-    struct text ids = {0};
-    bool ok = ask(fd, "show_outputs\n", &watch->outputs, error) && ask(fd, "show_ids\n", &ids, error);
-    close(fd);
-    watch->ids = watch_ids_parse(text_string(&ids));
-    text_destroy(&ids);
-    watch->filter = ok ? watch_filter_create(watch->options, watch->ids, error) : NULL;
+    watch->contexts = watch_names_learn(watch->options);
+    watch->filter = watch_filter_create(watch->options, watch->contexts, error);
     return watch->filter;
 }
 
@@ -141,13 +114,30 @@ static void print_record(struct watch *watch, json_t *record) {
     }
 }
 
+static bool is_due_for_names(struct watch *watch, struct watch_origin origin) {
+    if (!origin.is_notification || !origin.context)
+        return false;
+    uint64_t now = clock_now(&(struct clock){0}),
+             *asked_at = &watch->asked_at[origin.context % VDEV_MAX_COUNT];
+    if (now - *asked_at < NOTIFICATION_NAMES_LIFETIME)
+        return false;
+    *asked_at = now;
+    return true;
+}
+
 static void print_messages(struct watch *watch, struct subscription *subscription) {
     json_t *records = json_array();
     size_t size = 0;
     for (const void *message; (message = subscription_next(subscription, &size));) {
-        watch_decode(watch->ids, message, size, records);
-        for (size_t i = 0; i < json_array_size(records) && watch->lines_left; i++)
+        struct watch_origin origin = watch_origin_of(message, size);
+        const json_t *names = watch_names_of(watch->contexts, watch->options, origin.context,
+                                             origin.has_new_program || is_due_for_names(watch, origin));
+        watch_decode(json_object_get(names, "ids"), message, size, records);
+        for (size_t i = 0; i < json_array_size(records) && watch->lines_left; i++) {
+            if (origin.context)
+                json_object_set(json_array_get(records, i), "device", json_object_get(names, "device"));
             print_record(watch, json_array_get(records, i));
+        }
         json_array_clear(records);
     }
     json_decref(records);
@@ -183,7 +173,7 @@ bool watch_run(const struct watch_options *options, struct error *error) {
         if (watch.subscriptions[source].fd >= 0)
             subscription_close(&watch.subscriptions[source]);
     watch_filter_destroy(watch.filter);
-    json_decref(watch.ids);
+    json_decref(watch.contexts);
     text_destroy(&watch.outputs);
     return ok;
 }

@@ -15,13 +15,26 @@ struct watch_filter {
     bool came_by_chosen_port[FOLLOWED_PACKETS]; /* by packet id */
 };
 
-static bool resolve_tables(struct watch_filter *filter, json_t *rows, struct error *error) {
+/* A set, because devices that run one program share its names. */
+static json_t *table_names(json_t *contexts) {
+    json_t *names = json_object(), *context, *row;
+    const char *key, *id;
+    json_object_foreach(contexts, key, context) {
+        json_object_foreach(json_object_get(json_object_get(context, "ids"), "table"), id, row) {
+            json_object_set_new(names, json_string_value(json_array_get(row, 0)), json_true());
+        }
+    }
+    return names;
+}
+
+static bool resolve_tables(struct watch_filter *filter, json_t *contexts, struct error *error) {
+    json_t *rows = table_names(contexts);
     const char **known = xcalloc(json_object_size(rows), sizeof *known);
     struct names names = {.kind = "table", .objects = known, .object_size = sizeof *known};
     const char *key;
     json_t *value;
     json_object_foreach(rows, key, value) {
-        known[names.count++] = json_string_value(json_array_get(value, 0));
+        known[names.count++] = key;
     }
     bool ok = true;
     json_object_foreach(filter->options->tables, key, value) {
@@ -31,15 +44,16 @@ static bool resolve_tables(struct watch_filter *filter, json_t *rows, struct err
             json_object_set_new(filter->tables, known[position], json_true());
     }
     free(known);
+    json_decref(rows);
     return ok;
 }
 
-struct watch_filter *watch_filter_create(const struct watch_options *options, const json_t *ids,
+struct watch_filter *watch_filter_create(const struct watch_options *options, json_t *contexts,
                                          struct error *error) {
     struct watch_filter *filter = xcalloc(1, sizeof *filter);
     filter->options = options;
     filter->tables = json_object();
-    if (resolve_tables(filter, json_object_get(ids, "table"), error))
+    if (resolve_tables(filter, contexts, error))
         return filter;
     watch_filter_destroy(filter);
     return NULL;

@@ -4,8 +4,8 @@
 
 #include "control/watch_options.h"
 
-/* `options` must outlive it. Fails if they name a table that `ids` (control/watch_records.h) lacks. */
-struct watch_filter *watch_filter_create(const struct watch_options *options, const json_t *ids,
+/* `options` must outlive it. Fails if they name a table that no context (control/watch_names.h) has. */
+struct watch_filter *watch_filter_create(const struct watch_options *options, json_t *contexts,
                                          struct error *error);
 void watch_filter_destroy(struct watch_filter *filter);
 

@@ -204,6 +204,20 @@ static bool decode(const json_t *ids, struct reader *reader, json_t *records) {
     return has_topic(reader, GAP_TOPIC) ? decode_gap(reader, records) : decode_event(ids, reader, records);
 }
 
+struct watch_origin watch_origin_of(const void *message, size_t size) {
+    _Static_assert(offsetof(struct digest_header, cxt_id) == offsetof(struct event_header, cxt_id) &&
+                       offsetof(struct idle_header, cxt_id) == offsetof(struct event_header, cxt_id),
+                   "one header serves to read the context of all three");
+    struct reader reader = {message, size};
+    if (has_topic(&reader, PORT_TOPIC) || has_topic(&reader, GAP_TOPIC))
+        return (struct watch_origin){0};
+    struct event_header header = {0};
+    memcpy(&header, message, MIN(size, sizeof header));
+    return (struct watch_origin){header.cxt_id,
+                                 has_topic(&reader, DIGEST_TOPIC) || has_topic(&reader, IDLE_TOPIC),
+                                 header.type == EVENT_CONFIG_CHANGE};
+}
+
 void watch_decode(const json_t *ids, const void *message, size_t size, json_t *records) {
     if (!decode(ids, &(struct reader){message, size}, records))
         json_array_append_new(records, json_pack("{ss sI}", "type", "unknown", "bytes", (json_int_t)size));
@@ -217,10 +231,13 @@ static void format_pair(struct text *text, const char *key, const json_t *value)
 }
 
 void watch_format(struct text *text, json_t *record) {
-    static const char *const told_apart[] = {"type", "switch", "packet", "copy", "signature", "fields"};
+    static const char *const told_apart[] = {"type",      "switch", "packet", "copy",
+                                             "signature", "fields", "device"};
     json_int_t packet, copy;
     if (json_unpack(record, "{sI sI}", "packet", &packet, "copy", &copy) == 0)
         text_printf(text, "[%" JSON_INTEGER_FORMAT ".%" JSON_INTEGER_FORMAT "] ", packet, copy);
+    if (json_object_get(record, "device"))
+        text_printf(text, "[%s] ", json_string_value(json_object_get(record, "device")));
     text_put(text, json_string_value(json_object_get(record, "type")));
     const char *key;
     json_t *value;

@@ -42,13 +42,10 @@ static struct table_entry *add_entry(const struct device *device, const struct r
         for (unsigned bit = 0; bit < spec->keys[i].bits; bit += 64)
             *word++ = low_bits(spec->keys[i].bits - bit);
     struct error full;
-    struct table_entry *entry =
-        table_add(request->table, &(struct match){.value = request->key, .mask = mask}, &request->call,
-                  HANDLE_ANY, NULL, &full);
-    if (!entry || quota_is_kept(device, &full))
-        return entry;
-    table_delete(request->table, entry, NULL);
-    return NULL;
+    return quota_has_room(device, request->table, 1)
+               ? table_add(request->table, &(struct match){.value = request->key, .mask = mask},
+                           &request->call, HANDLE_ANY, NULL, &full)
+               : NULL;
 }
 
 static void apply_requests(struct hula_switch *sw, struct timer *timer) {
@@ -80,13 +77,14 @@ static struct request *find_request(struct learning *learning, const struct tabl
 }
 
 static bool has_room(const struct learning *learning, const struct table *table) {
-    size_t entries = table_count(table);
+    size_t waiting = 0;
     for (size_t i = 0; i < learning->count; i++)
-        entries += learning->requests[i].table == table && learning->requests[i].is_new;
-    return entries < table->spec->size;
+        waiting += learning->requests[i].table == table && learning->requests[i].is_new;
+    return table_count(table) + waiting < table->spec->size &&
+           quota_has_room(learning->device, table, waiting + 1);
 }
 
-/* NULL if the buffer or the table is full: the pipeline asks again with a later frame. */
+/* NULL if the buffer, the table or the quota is full: the pipeline asks again with a later frame. */
 static struct request *new_request(struct learning *learning, struct table *table, const uint64_t *key,
                                    bool is_new) {
     if (learning->count == MOST_REQUESTS || !can_learn(table->spec) || (is_new && !has_room(learning, table)))

@@ -15,6 +15,10 @@ static void add_objects(struct resources *usage, uint64_t count, size_t size) {
     usage->memory += count * (size + OVERHEAD);
 }
 
+static void add_entries(struct resources *usage, const struct table *table, size_t count) {
+    add_objects(usage, count, sizeof(struct table_entry) + table->entry_words * sizeof(uint64_t));
+}
+
 static void add_profile(struct resources *usage, const struct profile *profile) {
     add_objects(usage, profile->members.count,
                 sizeof(struct profile_member) + profile->arg_words * sizeof(uint64_t));
@@ -27,8 +31,7 @@ struct resources quota_usage(const struct device *device) {
     const struct hula_pipeline *pipeline = device->pipeline;
     struct resources usage = {0};
     for (const struct table *table = device->tables; table < device->tables + pipeline->tables_count; table++)
-        add_objects(&usage, table_count(table),
-                    sizeof(struct table_entry) + table->entry_words * sizeof(uint64_t));
+        add_entries(&usage, table, table_count(table));
     for (size_t i = 0; i < pipeline->profiles_count; i++)
         add_profile(&usage, &device->profiles[i]);
     add_objects(&usage, device->multicast->groups.count, sizeof(struct multicast_group));
@@ -48,9 +51,13 @@ struct resources quota_usage(const struct device *device) {
     return usage;
 }
 
+static bool is_within(uint64_t usage, uint64_t quota) {
+    return !quota || usage <= quota;
+}
+
 static bool check_one(const char *name, const char *unit, uint64_t usage, uint64_t quota,
                       struct error *error) {
-    return !quota || usage <= quota ||
+    return is_within(usage, quota) ||
            error_set_code(error, "TABLE_FULL", "%s would have %" PRIu64 " %s, and its quota is %" PRIu64,
                           name, usage, unit, quota);
 }
@@ -60,7 +67,10 @@ bool quota_check(const char *name, struct resources usage, struct resources quot
            check_one(name, "bytes of state", usage.memory, quota.memory, error);
 }
 
-bool quota_is_kept(const struct device *device, struct error *error) {
-    return !vdev_has_quota(device->vdev) ||
-           quota_check(device->vdev->name, quota_usage(device), device->vdev->quota, error);
+bool quota_has_room(const struct device *device, const struct table *table, size_t count) {
+    if (!vdev_has_quota(device->vdev))
+        return true;
+    struct resources usage = quota_usage(device), quota = device->vdev->quota;
+    add_entries(&usage, table, count);
+    return is_within(usage.entries, quota.entries) && is_within(usage.memory, quota.memory);
 }

@@ -16,7 +16,7 @@ struct resources quota_usage(const struct device *device);
 /* Fails, with the code TABLE_FULL, if either amount is past its quota. `name` is the device's. */
 bool quota_check(const char *name, struct resources usage, struct resources quota, struct error *error);
 
-/* Whether the device is within its quotas, if it has any. */
-bool quota_is_kept(const struct device *device, struct error *error);
+/* Whether the device's quotas, if it has any, allow `count` more entries in its table. */
+bool quota_has_room(const struct device *device, const struct table *table, size_t count);
 
 #endif

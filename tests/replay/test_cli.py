@@ -145,15 +145,19 @@ def test_the_flags_of_bmv2_are_accepted(start):
     assert refused.returncode == 1 and "'elsewhere' is not localhost" in refused.stderr
 
 
-def test_a_terminal_has_completion_and_history(switch, tmp_path):
+@pytest.mark.parametrize("program, prefix", [("hula", ""), ("hyper4", "vdev ten\t")])
+def test_a_terminal_has_completion_and_history(start, tmp_path, program, prefix):
+    switch = start(program, ports=())
+    if prefix:
+        switch.command("vdev_create tenant hula")
     keyboard, terminal = pty.openpty()
     process = subprocess.Popen([built("hula_cli"), "--control", switch.control], stdin=terminal,
                                stdout=terminal, env={**os.environ, "HOME": str(tmp_path), "TERM": "xterm"})
     try:
         read_until(keyboard, b"RuntimeCmd: ")
-        for keys, wanted in (("with_h\t0 table_ad\tdm\tset\t1 => 2\n", b"handle 0\r\nRuntimeCmd: "),
+        for keys, wanted in ((prefix + "with_h\t0 table_ad\tdm\tset\t1 => 2\n", b"handle 0\r\nRuntimeCmd: "),
                              ("\x10\n", b"Invalid table operation"),
-                             ("register_rea\tdsti\t0\n", b"nhop_reg[0]= 0")):
+                             (prefix + "register_rea\tdsti\t0\n", b"nhop_reg[0]= 0")):
             os.write(keyboard, keys.encode())
             read_until(keyboard, wanted)
         os.write(keyboard, b"quit\n")

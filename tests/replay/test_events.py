@@ -12,6 +12,7 @@ import pytest
 
 from hula_testbed.switch import built
 from hula_testbed.system import PATIENCE_SECONDS, run
+from support.devices import ROUTER, broadcast_from, start_pair
 from support.events import HEADER, await_subscribers, place_in, subscribe_to
 from support.frames import numbered, probe, udp
 from support.programs import captured_frames, run_program
@@ -139,6 +140,45 @@ def test_hula_events_prints_notifications(start, watch):
         "digest digest=mac_learn buffer=0 srcAddr=0x02000000000a ingress_port=0x0002\n")
     switch.command("table_add dmac forward 5 => 1", "table_set_timeout dmac 1 1")
     assert watcher.stdout.readline() == "idle_timeout table=dmac handle=1\n"
+
+
+def test_events_and_the_log_name_each_device_and_its_own_tables(start, watch, tmp_path):
+    switch = start_pair(start, flags=["--log-file", tmp_path / "log"])
+    watcher = watch(switch, "--type", "table_miss")
+
+    def first_miss(port):
+        packet = f"[{switch.stats().received}.0] "
+        switch.exchange(port, udp())
+        return next(line for line in watcher.stdout if line.startswith(packet)).removeprefix(packet).strip()
+
+    assert first_miss(1) == "[a] table_miss table=MyIngress.hula_nhop"
+    assert first_miss(3) == "[b] table_miss table=MyIngress.hula_nhop"
+    switch.command(f"vdev_create next {ROUTER}", "vdev_replace a next")
+    assert re.fullmatch(r"\[a\] table_miss table=\w+\.routes", first_miss(1))
+    switch.command("vdev_destroy b", "vdev_create c l2_switch", "vdev_attach c 1 3")
+    assert first_miss(3) == "[c] table_miss table=dmac"
+    switch.stop()
+    log = next(tmp_path.glob("log*")).read_text()
+    assert set(re.findall(r"\[cxt (\d+)\] \[(\w+)\]", log)) == {("1", "a"), ("2", "b"), ("2", "c")}
+
+
+def test_notifications_name_their_device(start, watch):
+    switch = start_pair(start, "l2_switch")
+    watcher = watch(switch, "--type", "digest,idle_timeout", "--json", output="notifications")
+    switch.feed(3, broadcast_from(10))
+    digest = json.loads(watcher.stdout.readline())
+    assert (digest["device"], digest["digest"]) == ("b", "mac_learn")
+    switch.command("vdev a table_add dmac forward 5 => 1", "vdev a table_set_timeout dmac 0 1")
+    timeout = json.loads(watcher.stdout.readline())
+    assert (timeout["device"], timeout["table"]) == ("a", "dmac")
+
+
+def test_hula_events_filters_by_a_table_of_several_devices(start, watch):
+    switch = start_pair(start)
+    watcher = watch(switch, "--table", "hula_nhop", "--type", "table", "--count", "2")
+    for port in 3, 1:
+        switch.exchange(port, udp())
+    assert [line.split()[1] for line in lines_of(watcher)] == ["[b]", "[a]"]
 
 
 def test_port_status_has_bmv2s_layout(start, subscribe, tmp_path):

@@ -1,0 +1,21 @@
+/* The names that hula_events gives to ids, which it asks the switch for. Not thread-safe. */
+#ifndef CONTROL_WATCH_NAMES_H
+#define CONTROL_WATCH_NAMES_H
+
+#include "base/text.h"
+#include "control/watch_options.h"
+
+/* Runs one command on the switch that the options name, and appends its reply. */
+bool watch_ask(const struct watch_options *options, const char *command, struct text *reply,
+               struct error *error);
+
+/* The switch's own program and each virtual device, as {CONTEXT_ID: {"device": NAME, "ids": IDS}}. The
+ * switch's has no "device"; IDS are as in control/watch_records.h. */
+json_t *watch_names_learn(const struct watch_options *options);
+
+/* One of those. The switch is asked if it is unknown or `has_changed`; if it cannot tell, there are no
+ * "ids" and "device" is the context's number. */
+const json_t *watch_names_of(json_t *contexts, const struct watch_options *options, uint32_t context,
+                             bool has_changed);
+
+#endif
