@@ -36,7 +36,7 @@ def test_nothing_else_is_reachable(pair, tenant):
     names = [row.split()[0] for row in pair.command("help").splitlines() if row.startswith("  vdev")]
     for line in [*names, "vdev b reset_state", "vdev_set_quota a entries 0", "vdev_attach a 3 3",
                  "with_handle 1 vdev_destroy b", "port_remove 3", "set_queue_depth 1", "set_queue_rate 1 1",
-                 "set_port_bitrate 1k", "set_port_delay 1s 1", "set_captures on", "load_new_config_file hula"]:
+                 "set_port_bitrate 1k", "set_port_delay 1s 1", "set_captures on", "swap_configs"]:
         assert "is for the whole switch" in refusal_of(tenant.run, line)
         with pytest.raises(HulaError, match="is for the whole switch|cannot be part"), tenant.batch():
             tenant.run(line)
