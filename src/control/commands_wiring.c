@@ -9,6 +9,8 @@ static bool read_ends(struct command_context *context, struct vdev_port *vport, 
     if (!command_vdev_port(context, 0, vport) ||
         !command_number(context, 2, "port", SWITCH_MAX_PORTS - 1, port))
         return false;
+    if (*port == context->sw->drop_port)
+        return error_set(context->error, "physical port %u is the drop port", (unsigned)*port);
     command_note_missing_port(context, *port);
     return true;
 }

@@ -1,7 +1,7 @@
 #include "switch/fate.h"
 
 #include "switch/replicate.h"
-#include "switch/vdev.h"
+#include "switch/vnet.h"
 
 /* A packet that has yet to enter a device has none. */
 static struct vdev *vdev_of(const struct packet *packet) {
@@ -84,7 +84,7 @@ void fate_left_device(const struct packet *packet) {
         return;
     struct port_stats *stats = &vdev->ports[packet->public.egress_port].stats;
     stats->tx_frames += packet->frames;
-    stats->tx_bytes += packet_wire_bytes(packet);
+    stats->tx_bytes += packet_wire_bytes(packet) - (packet->vlan ? packet->frames * VNET_TAG_SIZE : 0);
     vdev->stats.sent += packet->frames;
 }
 

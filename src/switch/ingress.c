@@ -39,8 +39,9 @@ void ingress_enter(struct device *device, uint32_t ingress_port, struct packet *
     if (!offload_finish(&sw->pool, packet, &frames))
         fate_drop_unrouted(sw, packet, "no_buffer");
     for (bool is_first = true; (packet = packet_list_pop(&frames)); is_first = false) {
-        /* Each segment is a frame of its own, with its own allowance of copies. */
-        packet->id = is_first ? packet->id : sw->next_packet_id++;
+        /* Each segment is a frame of its own, with its own allowance of copies. Those of a copy share the
+         * original's, or a wiring loop would renew it with every copy that it cuts. */
+        packet->id = is_first || packet->copy_id ? packet->id : sw->next_packet_id++;
         run_ingress(device, ingress_port, packet);
     }
 }

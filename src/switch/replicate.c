@@ -39,10 +39,17 @@ const struct mirror_session *replicate_find_session(const struct packet *packet,
 }
 
 /* Copies of one frame are numbered together, wherever they wait. A count is kept for the recent frames. */
-static uint64_t next_copy_id(struct hula_switch *sw, const struct packet *packet) {
+static struct copy_count *copies_of(struct hula_switch *sw, const struct packet *packet) {
     struct copy_count *count = &sw->copy_counts[packet->id % ARRAY_SIZE(sw->copy_counts)];
-    if (count->packet_id != packet->id)
-        *count = (struct copy_count){packet->id, packet->copy_id};
+    if (count->packet_id != packet->id || !count->segments)
+        *count = (struct copy_count){packet->id, packet->copy_id, packet->copy_id * packet->frames,
+                                     packet->frames};
+    return count;
+}
+
+static uint64_t next_copy_id(struct hula_switch *sw, const struct packet *packet) {
+    struct copy_count *count = copies_of(sw, packet);
+    count->frames += packet->frames;
     TRACE(trace_copy, packet, count->copies + 1);
     return ++count->copies;
 }
@@ -50,12 +57,14 @@ static uint64_t next_copy_id(struct hula_switch *sw, const struct packet *packet
 struct packet *replicate_copy(const struct packet *packet) {
     struct hula_switch *sw = packet->device->owner;
     uint64_t copy_id = next_copy_id(sw, packet);
-    struct packet *copy = copy_id <= SWITCH_MAX_COPIES ? pool_copy(&sw->pool, packet) : NULL;
+    const struct copy_count *count = copies_of(sw, packet);
+    bool is_allowed = count->frames <= (uint64_t)SWITCH_MAX_COPIES * count->segments;
+    struct packet *copy = is_allowed ? pool_copy(&sw->pool, packet) : NULL;
     fate_copied(sw, packet);
     if (copy)
         copy->copy_id = copy_id;
     else
-        fate_drop_unmade(sw, packet, copy_id <= SWITCH_MAX_COPIES ? "no_buffer" : "too_many_copies");
+        fate_drop_unmade(sw, packet, is_allowed ? "no_buffer" : "too_many_copies");
     return copy;
 }
 

@@ -21,6 +21,8 @@ enum {
 struct copy_count {
     uint64_t packet_id;
     uint64_t copies;
+    uint64_t frames;   /* in those copies */
+    uint32_t segments; /* of the frame, while it was whole */
 };
 
 /* How the switch was started, for those who ask. Strings are borrowed, and NULL where there is none. */

@@ -76,7 +76,11 @@ void vdev_replace(struct vdev *vdev, struct vdev *successor, struct journal *jou
     journal_save(journal, &vdev->device, sizeof(void *));
     journal_save(journal, &new->vdev, sizeof(void *));
     journal_save(journal, &new->tracer, sizeof new->tracer);
+    journal_save(journal, &vdev->stats.received, sizeof vdev->stats.received);
+    /* Frames that the successor queued while it was wired will leave in these books, so they enter them. */
+    uint64_t queued = switch_queued_frames(new->owner, vdev);
     run_under(new, vdev);
+    vdev->stats.received += switch_queued_frames(new->owner, vdev) - queued;
     journal_on_undo(journal, release, vdev, NULL, 0);
     journal_on_commit(journal, release, successor, NULL, 0);
     device_retire(old, journal);

@@ -7,7 +7,7 @@
 
 #include "switch/vdev.h"
 
-enum { VNET_MAX_HOPS = 32, VNET_MAX_RULES = 4096, VNET_VLAN_MASK = 0xfff };
+enum { VNET_MAX_HOPS = 32, VNET_MAX_RULES = 4096, VNET_VLAN_MASK = 0xfff, VNET_TAG_SIZE = 4 };
 
 /* A rule's key. The VLAN and the addresses have one more bit on top, which says that the frame has them. */
 enum rule_field {

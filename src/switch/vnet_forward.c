@@ -10,7 +10,7 @@
 #include "switch/stages.h"
 #include "switch/vnet.h"
 
-enum { VLAN_TAG_SIZE = 4, ARP_SENDER_IP = 14, ARP_TARGET_IP = 24, ARP_SIZE = 28 };
+enum { ARP_SENDER_IP = 14, ARP_TARGET_IP = 24, ARP_SIZE = 28 };
 
 /* An ARP frame goes by its IPv4 addresses too, so that one rule serves a subnet. */
 static void read_rule_key(const struct hula_packet *packet, uint64_t *key) {
@@ -20,9 +20,9 @@ static void read_rule_key(const struct hula_packet *packet, uint64_t *key) {
         return;
     key[RULE_DST_MAC] = hula_load48(data + HULA_ETH_DST);
     key[RULE_SRC_MAC] = hula_load48(data + HULA_ETH_SRC);
-    if (hula_load16(data + HULA_ETH_TYPE) == ETH_P_8021Q && packet->length >= network + VLAN_TAG_SIZE) {
+    if (hula_load16(data + HULA_ETH_TYPE) == ETH_P_8021Q && packet->length >= network + VNET_TAG_SIZE) {
         key[RULE_VLAN] = (VNET_VLAN_MASK + 1) | (hula_load16(data + network) & VNET_VLAN_MASK);
-        network += VLAN_TAG_SIZE;
+        network += VNET_TAG_SIZE;
     }
     key[RULE_TYPE] = hula_load16(data + network - 2);
     bool is_arp = key[RULE_TYPE] == ETH_P_ARP && packet->length >= network + ARP_SIZE;
@@ -46,7 +46,7 @@ void vnet_receive(struct hula_switch *sw, struct switch_port *port, struct packe
             vdev = vnet_rule_device(sw->vnet, rule);
             vport = (unsigned)rule->call.args[RULE_VPORT];
             if (vdev->ports[vport].wire.vlan)
-                hula_remove_bytes(&packet->public, HULA_ETH_TYPE, VLAN_TAG_SIZE);
+                hula_remove_bytes(&packet->public, HULA_ETH_TYPE, VNET_TAG_SIZE);
         }
     }
     if (vdev) {
@@ -98,7 +98,7 @@ bool vnet_add_tag(struct packet *packet) {
         hula_drop(&packet->public, "too_short");
         return false;
     }
-    uint8_t *tag = hula_insert_bytes(&packet->public, HULA_ETH_TYPE, VLAN_TAG_SIZE);
+    uint8_t *tag = hula_insert_bytes(&packet->public, HULA_ETH_TYPE, VNET_TAG_SIZE);
     if (tag)
         hula_store32(tag, (uint32_t)ETH_P_8021Q << 16 | packet->vlan);
     return tag;

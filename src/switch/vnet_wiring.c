@@ -62,6 +62,10 @@ static bool check_free(const struct vdev *vdev, unsigned vport, struct error *er
     if (wire->kind == WIRE_LINKED)
         return error_set(error, "port %u of %s is already linked to port %u of %s; vdev_unlink frees it",
                          vport, vdev->name, wire->port, wire->peer->name);
+    if (wire->vlan)
+        return error_set(error,
+                         "port %u of %s is already on physical port %u, with VLAN %u; vdev_detach frees it",
+                         vport, vdev->name, wire->port, wire->vlan);
     return wire->kind == WIRE_NONE ||
            error_set(error, "port %u of %s is already on physical port %u; vdev_detach frees it", vport,
                      vdev->name, wire->port);
@@ -96,6 +100,13 @@ bool vnet_link(struct vdev *one, unsigned one_port, struct vdev *other, unsigned
     return true;
 }
 
+static bool check_rule_is_new(const struct vnet *vnet, const struct match *match, struct error *error) {
+    const struct table_entry *twin = table_find(&vnet->rules, match);
+    return !twin || error_set(error, "physical port %u already has this rule, for port %u of %s",
+                              (unsigned)match->value[RULE_PORT], (unsigned)twin->call.args[RULE_VPORT],
+                              vnet_rule_device(vnet, twin)->name);
+}
+
 bool vnet_steer(struct vdev *vdev, unsigned vport, const struct match *match, unsigned vlan,
                 struct journal *journal, struct error *error) {
     struct vnet *vnet = vnet_of(vdev);
@@ -104,7 +115,7 @@ bool vnet_steer(struct vdev *vdev, unsigned vport, const struct match *match, un
     const struct wire *now = &vdev->ports[vport].wire;
     bool is_wired_so = wire_is_physical(now) && now->port == wire.port && now->vlan == vlan;
     struct hula_call call = {&steer, (uint64_t[]){[RULE_VDEV] = vdev->id, [RULE_VPORT] = vport}};
-    if ((!is_wired_so && !check_free(vdev, vport, error)) ||
+    if ((!is_wired_so && !check_free(vdev, vport, error)) || !check_rule_is_new(vnet, match, error) ||
         !table_add(&vnet->rules, match, &call, HANDLE_ANY, journal, error))
         return false;
     change_context(vnet, wire.port, journal)->rule_count++;
