@@ -18,7 +18,7 @@
 #define HULA_LIST(member, type, ...) HULA_ARRAY(member, ((const type[]){__VA_ARGS__}))
 
 /* Keys and arguments are arrays of words. A field takes one word for each 64 bits, the lowest word first. */
-#define HULA_WORDS(bits) ((bits) <= 64 ? 1U : ((unsigned)(bits) + 63) / 64)
+#define HULA_WORDS(bits) ((unsigned)(((int)(bits)-1) / 64) + 1)
 
 struct hula_field {
     const char *name;
@@ -137,7 +137,8 @@ struct hula_pipeline {
     const char *summary;
 
     /* True if a TCP or UDP super-frame gets the same treatment as each of its segments would, and the
-     * pipeline neither reads nor invalidates their checksum. Otherwise it sees only finished frames. */
+     * pipeline keeps their checksum right (see hula_checksum_is_partial). Otherwise it sees only finished
+     * frames. */
     bool takes_super_frames;
 
     /* Bytes of `packet->scratch`. It is copied with the packet, so it holds offsets, not pointers. */
