@@ -49,6 +49,10 @@ void hula_parsed(struct hula_packet *packet, unsigned header);
 /* The same, for a header that the deparser sends. */
 void hula_emitted(struct hula_packet *packet, unsigned header);
 
+/* Whether the checksum at `offset` is one that the sender left to its network card. It then holds only the
+ * sum of the pseudo-header, not inverted. Only a pipeline that takes super-frames meets such a checksum. */
+bool hula_checksum_is_partial(const struct hula_packet *packet, size_t offset);
+
 /* Removes `size` bytes at `offset`, which lie before any transport header. `packet->data` moves. */
 void hula_remove_bytes(struct hula_packet *packet, size_t offset, size_t size);
 

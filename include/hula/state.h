@@ -31,11 +31,13 @@ bool hula_is_mirrored(const struct hula_packet *packet);
 void hula_count(struct hula_packet *packet, unsigned counter, uint64_t index);
 enum hula_color hula_meter(struct hula_packet *packet, unsigned meter, uint64_t index);
 
+enum hula_learning { HULA_KNOWN, HULA_NEWS, HULA_NO_ROOM };
+
 /* Has an exact table that supports timeouts hold this entry until `lifetime` passes without another such
  * call. An entry from the CLI is left alone. A new or changed one takes effect after the current batch of
- * frames, and makes the result true. */
-bool hula_table_learn(struct hula_packet *packet, unsigned table, const uint64_t *key,
-                      const struct hula_call *call, uint64_t lifetime);
+ * frames, and is news. Without room, in the table or the batch, a later packet can try again. */
+enum hula_learning hula_table_learn(struct hula_packet *packet, unsigned table, const uint64_t *key,
+                                    const struct hula_call *call, uint64_t lifetime);
 
 /* Sends a digest's fields to whoever listens for notifications. */
 void hula_digest(struct hula_packet *packet, unsigned digest, const uint64_t *fields);

@@ -5,17 +5,9 @@ void ethernet_readdress(struct hula_packet *packet, uint64_t next_hop) {
     hula_store48(packet->data + HULA_ETH_DST, next_hop);
 }
 
-bool ipv4_parse(struct hula_packet *packet, size_t offset, struct ipv4 *ipv4) {
-    if (!frame_holds(packet, offset, HULA_IPV4_SIZE))
-        return false;
+void ipv4_read(const struct hula_packet *packet, size_t offset, struct ipv4 *ipv4) {
     const uint8_t *header = packet->data + offset;
     ipv4->header_size = (uint8_t)((header[0] & 0xf) * 4);
-    if (ipv4->header_size < HULA_IPV4_SIZE) {
-        hula_drop(packet, "bad_ipv4_header");
-        return false;
-    }
-    if (!frame_holds(packet, offset, ipv4->header_size))
-        return false;
     ipv4->is_valid = true;
     ipv4->offset = (uint16_t)offset;
     ipv4->src = hula_load32(header + HULA_IPV4_SRC);
@@ -30,6 +22,19 @@ bool ipv4_parse(struct hula_packet *packet, size_t offset, struct ipv4 *ipv4) {
         ipv4->src_port = hula_load16(header + ipv4->header_size + HULA_SRC_PORT);
         ipv4->dst_port = hula_load16(header + ipv4->header_size + HULA_DST_PORT);
     }
+}
+
+bool ipv4_parse(struct hula_packet *packet, size_t offset, struct ipv4 *ipv4) {
+    if (!frame_holds(packet, offset, HULA_IPV4_SIZE))
+        return false;
+    size_t header_size = (size_t)(packet->data[offset] & 0xf) * 4;
+    if (header_size < HULA_IPV4_SIZE) {
+        hula_drop(packet, "bad_ipv4_header");
+        return false;
+    }
+    if (!frame_holds(packet, offset, header_size))
+        return false;
+    ipv4_read(packet, offset, ipv4);
     return true;
 }
 

@@ -37,6 +37,9 @@ struct ipv4 {
 /* Reads the header at `offset`, with its options, or drops the packet and returns false. */
 bool ipv4_parse(struct hula_packet *packet, size_t offset, struct ipv4 *ipv4);
 
+/* The same, for a header that is known to be whole. */
+void ipv4_read(const struct hula_packet *packet, size_t offset, struct ipv4 *ipv4);
+
 /* Takes one from the TTL, or drops the packet as "ttl_expired". */
 void ipv4_decrement_ttl(struct hula_packet *packet, const struct ipv4 *ipv4);
 

@@ -17,14 +17,18 @@ void l2_learn_source(struct hula_packet *packet, const struct l2_learning *l2) {
         return;
     uint64_t port = packet->ingress_port;
     struct hula_call call = {.action = l2->forward, .args = &port};
-    if (hula_table_learn(packet, l2->table, &source, &call, hula_setting(packet, l2->setting)))
+    if (hula_table_learn(packet, l2->table, &source, &call, hula_setting(packet, l2->setting)) == HULA_NEWS)
         hula_digest(packet, l2->digest, (uint64_t[]){source, port});
 }
 
-void l2_switch_frame(struct hula_packet *packet, const struct l2_learning *l2) {
+void l2_choose_port(struct hula_packet *packet, const struct l2_learning *l2) {
     uint64_t destination = hula_load48(packet->data + HULA_ETH_DST);
     if (hula_table_apply(packet, l2->table, &destination).action == HULA_NO_ACTION)
         packet->mcast_grp = HULA_FLOOD;
-    else if (!packet->mcast_grp && packet->egress_spec == packet->ingress_port)
+}
+
+void l2_switch_frame(struct hula_packet *packet, const struct l2_learning *l2) {
+    l2_choose_port(packet, l2);
+    if (!packet->mcast_grp && packet->egress_spec == packet->ingress_port)
         hula_drop(packet, "same_port");
 }

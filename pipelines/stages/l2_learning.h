@@ -31,8 +31,10 @@ struct l2_learning {
 void l2_forward(struct hula_packet *packet, const struct hula_call *call);
 
 /* These need a whole Ethernet header. The first notes where the sender is, and sends a digest if that is
- * news. The second chooses the port or floods, and drops a frame for the port that it came in on. */
+ * news. The second chooses the port or floods. The third also drops a frame for the port that it came in on.
+ */
 void l2_learn_source(struct hula_packet *packet, const struct l2_learning *l2);
+void l2_choose_port(struct hula_packet *packet, const struct l2_learning *l2);
 void l2_switch_frame(struct hula_packet *packet, const struct l2_learning *l2);
 
 #endif

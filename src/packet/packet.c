@@ -19,6 +19,12 @@ bool hula_is_finished(const struct hula_packet *packet) {
     return packet_of(packet)->verdict != VERDICT_NONE;
 }
 
+bool hula_checksum_is_partial(const struct hula_packet *packet, size_t offset) {
+    const struct offload *offload = &packet_of(packet)->offload;
+    return offload->transport_length &&
+           offset == (size_t)packet->length - offload->transport_length + offload->checksum_offset;
+}
+
 void hula_remove_bytes(struct hula_packet *packet, size_t offset, size_t size) {
     memmove(packet->data + size, packet->data, offset);
     packet->data += size;

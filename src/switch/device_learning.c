@@ -107,13 +107,13 @@ static bool is_same_call(const struct hula_call *one, const struct hula_call *ot
     return true;
 }
 
-bool hula_table_learn(struct hula_packet *packet, unsigned table, const uint64_t *key,
-                      const struct hula_call *call, uint64_t lifetime) {
+enum hula_learning hula_table_learn(struct hula_packet *packet, unsigned table, const uint64_t *key,
+                                    const struct hula_call *call, uint64_t lifetime) {
     struct device *device = packet_of(packet)->device;
     struct table *state = &device->tables[table];
     struct table_entry *entry = table_lookup(state, key);
     if (!state->spec->supports_timeout || (entry && !entry_is_learned(state, entry)))
-        return false;
+        return HULA_KNOWN;
 
     struct request *request = find_request(device->learning, state, key);
     const struct hula_call *known = request ? &request->call : entry ? &entry->call : NULL;
@@ -121,18 +121,18 @@ bool hula_table_learn(struct hula_packet *packet, unsigned table, const uint64_t
     if (entry) {
         entry_age(state, entry)->used_at = device->owner->now;
         if (!request && !is_news && entry_age(state, entry)->timeout == lifetime)
-            return false;
+            return HULA_KNOWN;
     }
     if (!request)
         request = new_request(device->learning, state, key, !entry);
     if (!request)
-        return false;
+        return is_news ? HULA_NO_ROOM : HULA_KNOWN;
     uint64_t *args = request->key + state->key_words;
     for (size_t i = action_arg_words(call->action); i-- > 0;)
         args[i] = call->args[i];
     request->call = (struct hula_call){.action = call->action, .args = args};
     request->lifetime = lifetime;
-    return is_news;
+    return is_news ? HULA_NEWS : HULA_KNOWN;
 }
 
 static bool init_learning(struct device *device, struct error *error) {
