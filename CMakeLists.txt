@@ -53,9 +53,8 @@ foreach(source IN LISTS programs)
     target_link_libraries(${name} PRIVATE hula_internal)
 endforeach()
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/tools/hula_bench/CMakeLists.txt)
-    add_subdirectory(tools/hula_bench)
-endif()
+add_subdirectory(controllers)
+add_subdirectory(tools/hula_bench)
 
 enable_testing()
 add_subdirectory(tests/unit)

@@ -1,0 +1,15 @@
+# Each folder but common/ is a program, hula_<folder>. All of it but main.c is a library, for the unit tests.
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
+file(GLOB mains CONFIGURE_DEPENDS */main.c)
+list(FILTER sources EXCLUDE REGEX "/main\\.c$")
+add_library(hula_controllers STATIC ${sources})
+target_include_directories(hula_controllers PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(hula_controllers PUBLIC hula_internal)
+
+foreach(main IN LISTS mains)
+    get_filename_component(folder ${main} DIRECTORY)
+    get_filename_component(name ${folder} NAME)
+    add_executable(hula_${name} ${main})
+    target_link_libraries(hula_${name} PRIVATE hula_controllers)
+    set_target_properties(hula_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endforeach()
