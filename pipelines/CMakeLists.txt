@@ -1,6 +1,10 @@
 # Each folder named here defines `const struct hula_pipeline <folder>_pipeline`.
 set(PIPELINES
+            coscin
     ecmp
+
+    elcp
+
     hula
     hula_paper
     l2_switch
