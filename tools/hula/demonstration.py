@@ -1,12 +1,12 @@
 """Chooses and runs a network's demonstration: `demonstrate(net)` in the demonstration.py beside it."""
 
-import runpy
 from pathlib import Path
 from typing import Any
 
 from hula import probes, traffic
 from hula.errors import HulaError
 from hula.manifest import Manifest, bundled_networks, find_manifest, load_manifest
+from hula.scripts import call_script
 
 DEMONSTRATION_NAME = "demonstration.py"
 
@@ -18,10 +18,7 @@ def expect(holds: object, otherwise: str) -> None:
 
 def run_demonstration(manifest: Manifest, net: Any) -> None:
     if script := _find_script(manifest):
-        demonstrate = runpy.run_path(str(script)).get("demonstrate")
-        if not callable(demonstrate):
-            raise HulaError(f"{script} defines no demonstrate(net)")
-        demonstrate(net)
+        call_script(script, "demonstrate", net)
     elif manifest.pipeline == "hula" and len(net.hosts) > 1:
         _probe_and_ping(manifest, net)
     else:

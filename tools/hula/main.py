@@ -91,6 +91,8 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
             print(f"Packet logs: {paths.shortest(log_dir(output))}/<switch>.log")
         if manifest.captures:
             print(f"Captures:    {paths.shortest(pcap_dir(output))}/<interface>_in.pcap and _out.pcap")
+        if net.background:
+            print(f"Output of {', '.join(net.background)}: {paths.shortest(log_dir(output))}/<name>.log")
 
     with running_network(manifest, output) as net:
         _announce(title, manifest, net)
@@ -104,6 +106,7 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
         finally:
             say_where_files_are()
             check_switches(net)
+            net.background.check()
         if arguments.cli or (sys.stdin.isatty() and sys.stdout.isatty()):
             example = "generatehula" if manifest.pipeline == "hula" else "links"
             print(f"\nThis is Mininet's prompt. Try `help`, `{example}` or "

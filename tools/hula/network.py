@@ -12,6 +12,7 @@ from mininet.topo import Topo
 
 from hula import paths, signals
 from hula.addresses import Attachment
+from hula.background import Background
 from hula.errors import HulaError
 from hula.host import HulaHost
 from hula.link import End, HulaLink, PremadeLink, create_pairs
@@ -19,6 +20,7 @@ from hula.manifest import LinkPlan, Manifest, node_number
 from hula.programs import prepare_programs
 from hula.run import Run
 from hula.runtime import plan_runtime
+from hula.scripts import run_setup
 from hula.switch import HulaSwitch
 
 
@@ -100,6 +102,8 @@ def running_network(manifest: Manifest, output: Path | None = None) -> Iterator[
     run = Run.acquire()
     try:
         net.start()
+        net.background = Background(net, log_dir(output or paths.build_dir()))
+        run_setup(manifest.path, net)
         yield net
         check_switches(net)
     finally:
