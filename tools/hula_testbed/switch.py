@@ -59,6 +59,10 @@ class Switch:
         """Returns the last line's reply. Raises if a line fails."""
         return [self._client.run(line) for line in lines][-1]
 
+    def command_many(self, lines: Iterable[str]) -> None:
+        """Sends lines without waiting for each reply."""
+        self._client.run_many(lines)
+
     def register(self, name: str, index: int) -> int:
         return self._client.register_read(name, index)
 
