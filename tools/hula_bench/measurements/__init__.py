@@ -1,6 +1,6 @@
 """Every figure, by name, in the order of the report."""
 from ..figure import Figure
-from . import frame_rate, generator, hosting, idle, ping, router, tables, tcp, updates
+from . import frame_rate, generator, hosting, idle, ping, rewriting, router, tables, tcp, updates
 
 FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     frame_rate.MPPS,
@@ -9,6 +9,7 @@ FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     ping.ROUND_TRIP,
     *router.FIGURES,
     *hosting.FIGURES,
+    *rewriting.FIGURES,
     updates.STREAM,
     updates.BATCH,
     generator.ON_TIME,
