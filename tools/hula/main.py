@@ -92,7 +92,7 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
         if manifest.captures:
             print(f"Captures:    {paths.shortest(pcap_dir(output))}/<interface>_in.pcap and _out.pcap")
         if net.background:
-            print(f"Output of {', '.join(net.background)}: {paths.shortest(log_dir(output))}/<name>.log")
+            print(f"Output of the background programs: {paths.shortest(log_dir(output))}/<name>.log")
 
     with running_network(manifest, output) as net:
         _announce(title, manifest, net)

@@ -37,7 +37,7 @@ def demonstrate(net: Any) -> None:
 
     address = far.virtual_address(backup_receiver, busy)
     print(f"\n2. {backup_sender} sends a backup to {address}, which saturates path {busy}.")
-    net.background.start("backup-server", ["iperf", "-s"], backup_receiver, ready="listening")
+    backup_server = net.background.start("backup-server", ["iperf", "-s"], backup_receiver, ready="listening")
     backup = net.background.start("backup", ["iperf", "-c", address, "-t", 120], backup_sender)
     expect(wait_for(lambda: round_trips(agent).get(busy, 0) > QUEUED_US and best_path(controller) != busy,
                     PATIENCE_SECONDS), f"path {busy} should be slow, and no longer the best")
@@ -50,7 +50,6 @@ def demonstrate(net: Any) -> None:
     carried = send_file(home, sender, receiver.IP(), FILE_BYTES)
     expect(any(size > FILE_BYTES for path, size in carried.items() if path != busy),
            "the new transfer took no idle path")
-    backup.stop()
 
     print("\n5. Both controllers are killed and started again, and the old transfer goes on.")
     controllers = [net.background[f"{campus.name}-controller"] for campus in (home, far)]
@@ -60,6 +59,9 @@ def demonstrate(net: Any) -> None:
     for each in controllers:
         each.start()
     expect(only_path(watch(home, receiver, "with them back: ")) == busy, "the old transfer moved")
+    # The server first, so that a reset discards what the sender's kernel still holds.
+    backup_server.stop()
+    backup.stop()
     size = finish(old, sender)[1]
     print(f"   it ends, and all of its {size / 1e6:.1f} MB arrived intact")
 
