@@ -1,6 +1,7 @@
 """The coscin network, with the hosts' own TCP, UDP and ICMP judging what the switches rewrite."""
 import hashlib
 import random
+import shutil
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,8 @@ def test_real_forced_and_other_traffic(start, offloads):
         assert_arrives(network, "tcp", address, 300_000)
 
     # Port unreachable reaches a socket only if the packet that it quotes is rewritten too.
-    network.do("py [net.background[name].stop() for name in ('h5-server', 'other')]")
+    for server in ("h5-server", "other"):
+        network.do(f"py net.background['{server}'].stop()")
     for address in (REAL, *FORCED, OTHER):
         assert "Connection refused" in network.do(f"h1 echo | {TRANSFER} udp {address}"), address
 
@@ -58,3 +60,13 @@ def test_tcp_learns_a_paths_mtu_from_the_router(start):
     for address in (REAL, FORCED[1]):
         assert_arrives(network, "tcp", address, 300_000)
         assert "mtu 1200" in network.do(f"h1 ip route get {address}")
+
+
+def test_a_bad_configuration_is_refused_by_line():
+    configuration = Path(shutil.copytree(NETWORKS / "coscin", "copy"), "coscin.conf")
+    text = configuration.read_text()
+    configuration.write_text(text + "path 192.168.162.0/24 nowhere\n")
+    done = hula_net("copy")
+    assert done.returncode == 1
+    assert f"coscin.conf:{len(text.splitlines()) + 1}:" in done.stderr and "nowhere" in done.stderr
+    assert_nothing_left()
