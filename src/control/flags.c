@@ -109,6 +109,8 @@ static bool take_flag(struct parser *parser, const struct flag *flag) {
 }
 
 static bool take_operand(struct parser *parser) {
+    if (!parser->program->set_operand)
+        return error_set(parser->error, "unexpected argument '%s'", optarg);
     if (parser->operand)
         return error_set(parser->error, "unexpected argument '%s' after '%s'", optarg, parser->operand);
     parser->operand = optarg;

@@ -33,7 +33,7 @@ struct program {
     size_t flags_count;
 
     /* Takes the one operand. A word after an option that may do without it is the operand if there is no
-     * other. */
+     * other. NULL if the program takes none. */
     void (*set_operand)(void *options, const char *word);
 };
 
