@@ -58,6 +58,6 @@ void note_failure(struct packet *packet, const struct p4_note *note);
 
 /* v1model.c */
 void v1model_set_stages(struct hula_pipeline *pipeline);
-void v1model_run_action(struct hula_packet *packet, const struct hula_call *call);
+void v1model_run_action(struct hula_packet *public, const struct hula_call *call);
 
 #endif
