@@ -102,7 +102,8 @@ def test_a_refused_configuration_leaves_the_switch_alone(switch, configure):
     before = dumps(switch)
     config = configure(2, more="server 00:00:00:00:00:07 10.0.0.7 0.5\n")
     result = run_once(switch, config)
-    assert (result.returncode, result.stderr) == (1, f"hula_elcp: {config}:4: the weights sum to 1.5, not 1\n")
+    assert result.returncode == 1
+    assert result.stderr == f"hula_elcp: {config}:4: the weights sum to 1.5, not 1\n"
     assert dumps(switch) == before
 
 
