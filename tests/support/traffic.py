@@ -21,12 +21,13 @@ def _read_to_end(listener):
         return stream.read()
 
 
-def assert_tcp_carries(sender, receiver, size):
+def assert_tcp_carries(sender, receiver, size, address=None):
+    """`address` is what the sender connects to, if not the receiver's own."""
     data = random.Random(size).randbytes(size)
     with host_socket(receiver, socket.SOCK_STREAM) as listener, ThreadPoolExecutor() as pool:
         listener.listen()
         with host_socket(sender, socket.SOCK_STREAM) as client:
-            client.connect(listener.getsockname())
+            client.connect((address or receiver.address, listener.getsockname()[1]))
             arrived = pool.submit(_read_to_end, listener)
             client.sendall(data)
         intact = arrived.result() == data  # Not in the assertion: pytest would compare megabytes for show.
