@@ -1,8 +1,9 @@
-"""The two kinds of figure: a ratio to a baseline, and an amount that the switch has by itself."""
+"""The kinds of figure: a ratio to a baseline, an amount, and a curve of amounts over a parameter."""
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from statistics import median
-from typing import Callable
+from typing import Callable, Sequence
 
 from hula_testbed.hosts import Host, two_hosts
 from hula_testbed.namespace import fresh_network
@@ -11,11 +12,20 @@ from .contenders import HULA, Contender, bare_forwarder
 
 
 @dataclass(frozen=True)
+class Point:
+    """Medians over the rounds, at one value of a curve's parameter."""
+    at: int
+    switch: float
+    baseline: float | None = None
+
+
+@dataclass(frozen=True)
 class Result:
     """Medians over the rounds."""
     switch: float
     baseline: float | None = None
     ratio: float | None = None
+    points: Sequence[Point] = ()
 
     @property
     def score(self) -> float:
@@ -65,8 +75,33 @@ class Amount(Figure):
     measure: Callable[[float], float]
 
     def take(self, rounds: int, seconds: float) -> Result:
-        return Result(switch=median(self._once(seconds) for _ in range(rounds)))
+        return Result(switch=median(_alone(self.measure, seconds) for _ in range(rounds)))
 
-    def _once(self, seconds: float) -> float:
-        with fresh_network():
-            return self.measure(seconds)
+
+@dataclass(frozen=True, kw_only=True)
+class Curve(Figure):
+    """An amount at each of `values`. Its ratio, which a target is for, is the last point over the first.
+
+    `measure(value, seconds)` builds what it needs, in an empty network namespace. `baseline`, if given,
+    does the same with the bare forwarder.
+    """
+    parameter: str  # What the values count, in the plural: "ports".
+    values: Sequence[int]
+    measure: Callable[[int, float], float]
+    baseline: Callable[[int, float], float] | None = None
+
+    def take(self, rounds: int, seconds: float) -> Result:
+        """Each round visits every point, so that the machine's drift does not look like a trend."""
+        measures = [self.measure] if self.baseline is None else [self.measure, self.baseline]
+        taken = [[[_alone(partial(measure, value), seconds) for measure in measures] for value in self.values]
+                 for _ in range(rounds)]
+        points = [Point(value, *map(median, zip(*samples))) for value, *samples in zip(self.values, *taken)]
+        first, last = points[0].switch, points[-1].switch
+        if not first:
+            raise RuntimeError(f"measured nothing with {self.values[0]} {self.parameter}")
+        return Result(switch=last, baseline=first, ratio=last / first, points=points)
+
+
+def _alone(measure: Callable[[float], float], seconds: float) -> float:
+    with fresh_network():
+        return measure(seconds)

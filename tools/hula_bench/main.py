@@ -3,6 +3,7 @@ import argparse
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 from hula.errors import HulaError
 
@@ -69,5 +70,7 @@ def main() -> int:
             print(f"benchmark: {figure.name}: {error}", file=sys.stderr)
             return 2
         print(format_row(figure, result, target), flush=True)
+        for point in result.points:
+            print(format_row(replace(figure, name=f"  {point.at}"), Result(point.switch, point.baseline), None))
         missed |= target is not None and not figure.meets(result, target)
     return int(missed)
