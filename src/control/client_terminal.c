@@ -94,12 +94,18 @@ static EditLine *open_editor(History *past, const struct client_options *options
 static void interrupt_reading(int number __attribute__((unused))) {
 }
 
+/* libedit shows the prompt before it sets the terminal up, and a Ctrl-D typed in between would be lost. */
+static const char *prompt_for_line(EditLine *editor, int *count) {
+    el_set(editor, EL_PREP_TERM, 1);
+    return el_gets(editor, count);
+}
+
 /* NULL at the end of the input. Ctrl-C drops the line that is being typed. */
 static const char *read_line(EditLine *editor) {
     struct sigaction usual;
     sigaction(SIGINT, &(struct sigaction){.sa_handler = interrupt_reading}, &usual);
     const char *line = NULL;
-    for (int count = 0; !(line = el_gets(editor, &count));) {
+    for (int count = 0; !(line = prompt_for_line(editor, &count));) {
         bool is_interrupted = count < 0 && errno == EINTR;
         putchar('\n');
         if (!is_interrupted)
