@@ -20,9 +20,10 @@ packages_of_group() {
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
     plot) echo python3-matplotlib ;;
     test) echo python3-pytest iperf3 python3-matplotlib ;;
+    benchmark) echo iperf3 python3-matplotlib openvswitch-switch ;;
     lint) echo git clang-format clang-tidy flake8 mypy shellcheck ;;
     *)
-        echo "$0: no package group '$1': there are build, run, plot, test and lint" >&2
+        echo "$0: no package group '$1': there are build, run, plot, test, benchmark and lint" >&2
         return 1
         ;;
     esac

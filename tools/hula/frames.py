@@ -20,7 +20,7 @@ def probe(route: Sequence[int], source: str, destination: str) -> bytes:
     """A forward probe, from its Ethernet type on."""
     hops = _hops(route)
     digest = zlib.crc32(hops + socket.inet_aton(source) + socket.inet_aton(destination))
-    return struct.pack("!HHI", _TYPE_HULA, 0, digest) + hops + _datagram(source, destination, b"")
+    return struct.pack("!HHI", _TYPE_HULA, 0, digest) + hops + datagram(source, destination, b"")
 
 
 def paper_probe(tor: int) -> bytes:
@@ -30,7 +30,7 @@ def paper_probe(tor: int) -> bytes:
 
 def source_routed(route: Sequence[int], source: str, destination: str, payload: bytes) -> bytes:
     """A source-routed UDP datagram, from its Ethernet type on."""
-    return struct.pack("!H", _TYPE_SOURCE_ROUTING) + _hops(route) + _datagram(source, destination, payload)
+    return struct.pack("!H", _TYPE_SOURCE_ROUTING) + _hops(route) + datagram(source, destination, payload)
 
 
 class Sender:
@@ -56,8 +56,9 @@ def _hops(route: Sequence[int]) -> bytes:
     return struct.pack(f"!{len(route)}H", *route[:-1], route[-1] | _BOTTOM_OF_STACK)
 
 
-def _datagram(source: str, destination: str, payload: bytes) -> bytes:
-    udp = struct.pack("!4H", _SOURCE_PORT, DESTINATION_PORT, 8 + len(payload), 0) + payload
+def datagram(source: str, destination: str, payload: bytes, source_port: int = _SOURCE_PORT) -> bytes:
+    """UDP in IPv4."""
+    udp = struct.pack("!4H", source_port, DESTINATION_PORT, 8 + len(payload), 0) + payload
     header = struct.pack("!BBHHHBBH4s4s", 0x45, 0, 20 + len(udp), 1, 0, INITIAL_TTL, socket.IPPROTO_UDP, 0,
                          socket.inet_aton(source), socket.inet_aton(destination))
     # The one's complement sum of 16-bit words is the remainder by 0xffff.

@@ -5,7 +5,9 @@ foreach(program flows forwarder source)
     set_target_properties(bench_${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endforeach()
 
-# This one measures the switch's own tables.
-add_executable(bench_tables tables.c)
-target_link_libraries(bench_tables PRIVATE hula_internal)
-set_target_properties(bench_tables PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+# These measure parts of the switch itself.
+foreach(program pipeline tables)
+    add_executable(bench_${program} ${program}.c)
+    target_link_libraries(bench_${program} PRIVATE hula_internal)
+    set_target_properties(bench_${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endforeach()

@@ -11,6 +11,10 @@ from hula_testbed.namespace import fresh_network
 from .contenders import HULA, Contender, bare_forwarder
 
 
+class NoConnection(RuntimeError):
+    """TCP does not get through at all, as when a contender ignores the hosts' offloads."""
+
+
 @dataclass(frozen=True)
 class Point:
     """Medians over the rounds, at one value of a curve's parameter."""
@@ -20,12 +24,22 @@ class Point:
 
 
 @dataclass(frozen=True)
+class Standing:
+    """How one of several contenders did: its medians, or why it has none."""
+    name: str
+    value: float | None = None
+    ratio: float | None = None
+    absence: str = ""
+
+
+@dataclass(frozen=True)
 class Result:
     """Medians over the rounds."""
     switch: float
     baseline: float | None = None
     ratio: float | None = None
     points: Sequence[Point] = ()
+    standings: Sequence[Standing] = ()
 
     @property
     def score(self) -> float:
@@ -58,11 +72,7 @@ class Ratio(Figure):
     def take(self, rounds: int, seconds: float) -> Result:
         pairs = [(self._through(self.contender, seconds), self._through(self.baseline, seconds))
                  for _ in range(rounds)]
-        if not all(base for _, base in pairs):
-            raise RuntimeError("nothing came through the baseline")
-        return Result(switch=median(switch for switch, _ in pairs),
-                      baseline=median(base for _, base in pairs),
-                      ratio=median(switch / base for switch, base in pairs))
+        return ratio_of(*zip(*pairs))
 
     def _through(self, contender: Contender, seconds: float) -> float:
         with fresh_network(), two_hosts(self.offloads) as (sender, receiver), contender():
@@ -95,11 +105,20 @@ class Curve(Figure):
         measures = [self.measure] if self.baseline is None else [self.measure, self.baseline]
         taken = [[[_alone(partial(measure, value), seconds) for measure in measures] for value in self.values]
                  for _ in range(rounds)]
-        points = [Point(value, *map(median, zip(*samples))) for value, *samples in zip(self.values, *taken)]
+        medians: list[list[float]] = [[median(each) for each in zip(*samples)] for samples in zip(*taken)]
+        points = [Point(value, *row) for value, row in zip(self.values, medians)]
         first, last = points[0].switch, points[-1].switch
         if not first:
             raise RuntimeError(f"measured nothing with {self.values[0]} {self.parameter}")
         return Result(switch=last, baseline=first, ratio=last / first, points=points)
+
+
+def ratio_of(values: Sequence[float], baselines: Sequence[float]) -> Result:
+    """Both have one item a round."""
+    if not all(baselines):
+        raise RuntimeError("nothing came through the baseline")
+    return Result(switch=median(values), baseline=median(baselines),
+                  ratio=median(value / base for value, base in zip(values, baselines)))
 
 
 def _alone(measure: Callable[[float], float], seconds: float) -> float:

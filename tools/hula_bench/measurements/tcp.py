@@ -2,19 +2,22 @@
 import json
 
 from hula_testbed.hosts import Host
-from hula_testbed.system import run, running, wait_until
+from hula_testbed.system import CommandFailed, run, running, wait_until
 
-from ..figure import Ratio
+from ..figure import NoConnection, Ratio
 
 
 def gigabits_a_second(sender: Host, receiver: Host, seconds: float) -> float:
     with receiver.entered(), running("iperf3", "--server", "--one-off"):
         wait_until(lambda: run("ss", "--no-header", "--listening", "--tcp"), "iperf3 to listen")
-        # The algorithm is named because kernels differ in their default.
-        report = json.loads(sender.run("iperf3", "--json", "--congestion", "cubic", "--time", seconds,
-                                       "--connect-timeout", 2000, "--client", receiver.address))
-    if "error" in report:
-        raise RuntimeError(f"iperf3: {report['error']}")
+        try:
+            # The algorithm is named because kernels differ in their default.
+            report = json.loads(sender.run("iperf3", "--json", "--congestion", "cubic", "--time", seconds,
+                                           "--connect-timeout", 2000, "--client", receiver.address))
+        except CommandFailed as failure:  # Only some versions give an error an exit status.
+            report = {"error": str(failure)}
+    if error := report.get("error"):
+        raise (NoConnection if "unable to connect" in error else RuntimeError)(f"iperf3: {error}")
     return float(report["end"]["sum_received"]["bits_per_second"]) / 1e9
 
 

@@ -1,0 +1,104 @@
+"""Whole networks, as `./run.sh fattree:K --rate 0` starts them: start-up time, memory and throughput."""
+import contextlib
+import socket
+import struct
+import subprocess
+import tempfile
+import time
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hula import traffic
+from hula.fabric import FabricOptions, save_fabric
+from hula.manifest import load_manifest, node_number
+from hula_testbed.namespace import network_of
+from hula_testbed.system import PATIENCE_SECONDS, wait_until
+
+from ..figure import Curve
+
+PODS = (4, 6, 8)
+SETTLING_SECONDS = 0.5
+TCP_CONGESTION = 13
+BYTES_RECEIVED = struct.Struct("128xQ")  # In the kernel's struct tcp_info.
+
+
+class Trial(NamedTuple):
+    start_seconds: float
+    megabytes: float
+    gigabits_a_second: float
+
+
+def megabytes_of(switch: Any) -> float:
+    """The proportional set, so that code which the switches share counts once."""
+    kibibytes = Path(f"/proc/{switch._process.pid}/smaps_rollup").read_text().partition("Pss:")[2].split()[0]
+    return int(kibibytes) * 1024 / 1e6
+
+
+def connect(stack: contextlib.ExitStack, sender: Any, receiver: Any) -> tuple[socket.socket, socket.socket]:
+    with network_of(receiver.pid):
+        listener = stack.enter_context(socket.create_server((receiver.IP(), 0)))
+    with network_of(sender.pid):
+        near = stack.enter_context(socket.socket())
+    near.setsockopt(socket.IPPROTO_TCP, TCP_CONGESTION, b"cubic")
+    near.settimeout(PATIENCE_SECONDS)
+    near.connect(listener.getsockname())
+    near.settimeout(None)
+    return near, stack.enter_context(listener.accept()[0])
+
+
+def bytes_received(connection: socket.socket) -> int:
+    info = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, BYTES_RECEIVED.size)
+    return int(BYTES_RECEIVED.unpack(info)[0])
+
+
+def total_gigabits_a_second(hosts: list[Any], seconds: float) -> float:
+    """Each host in one half of the pods sends to one in the other half, through five switches."""
+    with contextlib.ExitStack() as stack:
+        pairs = [connect(stack, sender, receiver)
+                 for sender, receiver in zip(hosts, hosts[len(hosts) // 2:])]
+        # All readers come first: once traffic flows, starting a process is slow.
+        copies = [*(("of=/dev/null", far.fileno(), None) for _, far in pairs),
+                  *(("if=/dev/zero", None, near.fileno()) for near, _ in pairs)]
+        for operand, source, target in copies:
+            process = subprocess.Popen(["dd", "bs=128K", "status=none", operand], stdin=source, stdout=target)
+            stack.callback(stack.enter_context(process).kill)
+        time.sleep(SETTLING_SECONDS)
+        start, before = time.monotonic(), sum(bytes_received(far) for _, far in pairs)
+        time.sleep(seconds)
+        end, after = time.monotonic(), sum(bytes_received(far) for _, far in pairs)
+    return 8 * (after - before) / (end - start) / 1e9
+
+
+def run_trial(pods: int, seconds: float) -> Trial:
+    from hula.network import running_network  # Late, so that the other figures need no Mininet.
+
+    with tempfile.TemporaryDirectory(prefix="hula-") as folder:
+        start = time.monotonic()
+        path = save_fabric(f"fattree:{pods}", FabricOptions(rate_mbps=0), Path(folder, "fabric"))
+        with running_network(load_manifest(path), Path(folder)) as net:
+            start_seconds = time.monotonic() - start
+            hosts = sorted(net.hosts, key=lambda host: node_number(host.name))
+            wait_until(lambda: traffic.ping(hosts[0], hosts[-1], 1).all_answered, "routes to appear")
+            return Trial(start_seconds, sum(map(megabytes_of, net.switches)),
+                         total_gigabits_a_second(hosts, seconds))
+
+
+_unused: dict[tuple[str, int], list[float]] = defaultdict(list)
+
+
+def measure(quantity: str, pods: int, seconds: float) -> float:
+    """A network is slow to start, so one trial serves a round of each of the three figures."""
+    if not _unused[quantity, pods]:
+        for name, value in run_trial(pods, seconds)._asdict().items():
+            _unused[name, pods].append(value)
+    return _unused[quantity, pods].pop(0)
+
+
+FIGURES = [Curve(name=name, summary=summary, parameter="pods", values=PODS,
+                 measure=partial(measure, quantity), lower_is_better=quantity != "gigabits_a_second")
+           for name, quantity, summary in (
+               ("fattree_gbps", "gigabits_a_second", "a fat-tree's total TCP across the core, Gbit/s"),
+               ("fattree_mb", "megabytes", "memory of all its switches, MB"),
+               ("fattree_start_s", "start_seconds", "its start-up time, seconds"))]
