@@ -70,7 +70,7 @@ def bmv2(simple_switch: Path) -> Iterator[None]:
     interfaces = [word for port in PORTS for word in ("-i", f"{port}@{port_interface(port)}")]
     with (tempfile.TemporaryDirectory(prefix="hula-") as folder,
           running(*WITH_OWN_SYSFS, simple_switch, *interfaces, "--thrift-port", THRIFT_PORT,
-                  "--log-level", "off", "--notifications-addr", f"ipc://{folder}/notifications", ROUTER.source)):
+                  "--log-level", "off", "--notifications-addr", f"ipc://{folder}/events", ROUTER.source)):
         wait_until(_thrift_answers, f"{simple_switch} to listen")
         replies = run(bmv2_cli(simple_switch), "--thrift-port", THRIFT_PORT, stdin="\n".join(ROUTER.commands))
         if "Error" in replies or "Invalid" in replies:  # Its exit status does not tell.

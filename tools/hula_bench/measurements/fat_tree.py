@@ -1,13 +1,14 @@
 """Whole networks, as `./run.sh fattree:K --rate 0` starts them: start-up time, memory and throughput."""
 import contextlib
+import os
 import socket
 import struct
-import subprocess
 import tempfile
 import time
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 from typing import Any, NamedTuple
 
 from hula import traffic
@@ -20,6 +21,8 @@ from ..figure import Curve
 
 PODS = (4, 6, 8)
 SETTLING_SECONDS = 0.5
+READER = ("dd", "bs=128K", "status=none", "of=/dev/null")
+SENDER = ("sh", "-c", "read -r _; exec dd bs=128K status=none if=/dev/zero")
 TCP_CONGESTION = 13
 BYTES_RECEIVED = struct.Struct("128xQ")  # In the kernel's struct tcp_info.
 
@@ -58,12 +61,14 @@ def total_gigabits_a_second(hosts: list[Any], seconds: float) -> float:
     with contextlib.ExitStack() as stack:
         pairs = [connect(stack, sender, receiver)
                  for sender, receiver in zip(hosts, hosts[len(hosts) // 2:])]
-        # All readers come first: once traffic flows, starting a process is slow.
-        copies = [*(("of=/dev/null", far.fileno(), None) for _, far in pairs),
-                  *(("if=/dev/zero", None, near.fileno()) for near, _ in pairs)]
-        for operand, source, target in copies:
-            process = subprocess.Popen(["dd", "bs=128K", "status=none", operand], stdin=source, stdout=target)
-            stack.callback(stack.enter_context(process).kill)
+        # The senders start and end together, because each step is slow while any of them runs.
+        gate, opener = os.pipe()
+        with open(gate), open(opener, "w"), contextlib.ExitStack() as killing:
+            for near, far in pairs:
+                for command, source, target in ((READER, far.fileno(), None), (SENDER, gate, near.fileno())):
+                    process = Popen(command, stdin=source, stdout=target, stderr=DEVNULL)
+                    killing.callback(stack.enter_context(process).kill)
+            stack.push(killing.pop_all())
         time.sleep(SETTLING_SECONDS)
         start, before = time.monotonic(), sum(bytes_received(far) for _, far in pairs)
         time.sleep(seconds)
