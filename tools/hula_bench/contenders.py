@@ -2,7 +2,7 @@
 import contextlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, ContextManager, Iterator
+from typing import Callable, ContextManager, Iterator, Sequence
 
 from hula_testbed.hosts import host_mac, hula_routes, port_interface
 from hula_testbed.switch import Switch, built
@@ -53,7 +53,9 @@ def _bound_packet_sockets() -> int:
 
 
 @contextlib.contextmanager
-def bare_forwarder() -> Iterator[None]:
-    with running(built("bench_forwarder"), *map(port_interface, PORTS)):
-        wait_until(lambda: _bound_packet_sockets() == len(PORTS), "the bare forwarder to open its ports")
+def bare_forwarder(ports: Sequence[int] = PORTS) -> Iterator[None]:
+    """Joins the first port to the second, the third to the fourth, and so on."""
+    sockets = _bound_packet_sockets() + len(ports)
+    with running(built("bench_forwarder"), *map(port_interface, ports)):
+        wait_until(lambda: _bound_packet_sockets() == sockets, "the bare forwarder to open its ports")
         yield

@@ -1,5 +1,6 @@
-/* The yardstick: a two-port forwarder with no pipeline, queues or counters. It moves frames the way that the
- * switch does (a receive ring, sendmmsg, the virtio header), so the difference is what switching costs. */
+/* The yardstick: a forwarder between pairs of ports, with no pipeline, queues or counters. It moves frames
+ * the way that the switch does (a receive ring, sendmmsg, the virtio header), so the difference is what
+ * switching costs. */
 #include <arpa/inet.h>
 #include <err.h>
 #include <linux/if_ether.h>
@@ -16,6 +17,7 @@
 
 enum {
     BATCH = 64,
+    MAX_PORTS = 256,
     LARGEST_FRAME = 65536 + 256,
     SLOT_BYTES = 2048,
     SLOTS = 1024,
@@ -106,18 +108,24 @@ static bool forward_batch(struct port *from, const struct port *to) {
 }
 
 int main(int argc, char **argv) {
-    if (argc != 3)
-        errx(EXIT_FAILURE, "usage: bench_forwarder INTERFACE INTERFACE");
-    struct port left = port_open(argv[1]);
-    struct port right = port_open(argv[2]);
-    struct pollfd sockets[] = {{.fd = left.socket, .events = POLLIN}, {.fd = right.socket, .events = POLLIN}};
+    int count = argc - 1;
+    if (count < 2 || count > MAX_PORTS || count % 2)
+        errx(EXIT_FAILURE, "usage: bench_forwarder INTERFACE INTERFACE [INTERFACE INTERFACE]...");
+    struct port ports[MAX_PORTS];
+    struct pollfd sockets[MAX_PORTS];
+    for (int i = 0; i < count; i++) {
+        ports[i] = port_open(argv[1 + i]);
+        sockets[i] = (struct pollfd){.fd = ports[i].socket, .events = POLLIN};
+    }
     for (;;) {
-        bool busy = forward_batch(&left, &right);
-        busy |= forward_batch(&right, &left);
+        bool busy = false;
+        for (int i = 0; i < count; i++)
+            busy |= forward_batch(&ports[i], &ports[i ^ 1]);
         if (busy)
             continue;
-        poll(sockets, 2, -1);
-        if ((sockets[0].revents | sockets[1].revents) & POLLERR)
-            errx(EXIT_FAILURE, "an interface went down");
+        poll(sockets, count, -1);
+        for (int i = 0; i < count; i++)
+            if (sockets[i].revents & POLLERR)
+                errx(EXIT_FAILURE, "an interface went down");
     }
 }

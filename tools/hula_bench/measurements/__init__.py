@@ -1,7 +1,7 @@
 """Every figure, by name, in the order of the report."""
 from ..figure import Figure
-from . import (comparison, fat_tree, frame_rate, generator, hosting, idle, ping, pipeline, rewriting, router,
-               tables, tcp, updates)
+from . import (comparison, fat_tree, frame_rate, generator, growth, hosting, idle, observing, overload, ping,
+               pipeline, rewriting, router, tables, tcp, updates)
 
 FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     *comparison.FIGURES,
@@ -13,6 +13,9 @@ FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     *hosting.FIGURES,
     *rewriting.FIGURES,
     *pipeline.FIGURES,
+    *observing.FIGURES,
+    *growth.FIGURES,
+    *overload.FIGURES,
     updates.STREAM,
     updates.BATCH,
     generator.ON_TIME,

@@ -2,6 +2,7 @@
 import json
 
 from hula_testbed.hosts import Host
+from hula_testbed.namespace import Namespace
 from hula_testbed.switch import built
 
 from ..figure import Ratio
@@ -10,14 +11,20 @@ from ..figure import Ratio
 NOBODY = "10.0.2.99"
 
 
-def frames_received(host: Host) -> int:
-    link, = json.loads(host.run("ip", "-json", "-statistics", "link", "show", "eth0"))
-    return int(link["stats64"]["rx"]["packets"])
+def frames_received(host: Namespace) -> int:
+    links = json.loads(host.run("ip", "-json", "-statistics", "link", "show", "type", "veth"))
+    return sum(int(link["stats64"]["rx"]["packets"]) for link in links)
 
 
-def million_frames_a_second(sender: Host, receiver: Host, seconds: float) -> float:
+def send(sender: Host, seconds: float, *options: object, to: str = NOBODY) -> int:
+    """Runs bench_source with those options, and returns how many frames it sent."""
+    return int(sender.run(built("bench_source"), *options, "eth0", seconds, sender.address, to))
+
+
+def million_frames_a_second(sender: Host, receiver: Host, seconds: float, *options: object,
+                            to: str = NOBODY) -> float:
     before = frames_received(receiver)
-    sender.run(built("bench_source"), "eth0", seconds, sender.address, NOBODY)
+    send(sender, seconds, *options, to=to)
     return (frames_received(receiver) - before) / seconds / 1e6
 
 
