@@ -1,10 +1,20 @@
 #include "state/table.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
 #include "state/entry_state.h"
+
+/* Freeing more entries than this would hold frames up for longer than a port's ring lasts. */
+enum { MOST_FREED_IN_PLACE = 8192 };
+
+/* What a table held. Nothing else refers to it any more. */
+struct contents {
+    struct classifier *classifier;
+    struct handles entries;
+};
 
 static size_t count_fields(const struct hula_table *spec, enum hula_match kind) {
     size_t count = 0;
@@ -82,13 +92,28 @@ bool table_init(struct table *table, const struct hula_pipeline *pipeline, const
     return add_constant_entries(table, error);
 }
 
+static void *free_contents(void *argument) {
+    struct contents *contents = argument;
+    if (contents->classifier)
+        contents->classifier->ops->destroy(contents->classifier);
+    handles_free_all(&contents->entries);
+    free(contents);
+    return NULL;
+}
+
 static void destroy_entries(void *owner, void *unused, uint64_t number) {
     struct table *table = owner;
     (void)unused;
     (void)number;
-    if (table->classifier)
-        table->classifier->ops->destroy(table->classifier);
-    handles_free_all(&table->entries);
+    struct contents *contents = xcalloc(1, sizeof *contents);
+    *contents = (struct contents){table->classifier, table->entries};
+    table->entries = (struct handles){0};
+    pthread_t thread;
+    if (contents->entries.count > MOST_FREED_IN_PLACE &&
+        pthread_create(&thread, NULL, free_contents, contents) == 0)
+        pthread_detach(thread);
+    else
+        free_contents(contents);
 }
 
 void table_destroy(struct table *table) {

@@ -90,7 +90,8 @@ void table_modify(struct table *table, struct table_entry *entry, const struct h
 void table_set_default(struct table *table, const struct hula_call *call, struct journal *journal);
 void table_delete(struct table *table, struct table_entry *entry, struct journal *journal);
 
-/* Deletes every entry. As in BMv2, handles start again from 0. */
+/* Deletes every entry. As in BMv2, handles start again from 0. Here and in table_destroy(), a
+ * short-lived thread frees the entries if there are many. */
 void table_clear(struct table *table, struct journal *journal);
 
 /* Goes back to the default that the program declares. */
