@@ -12,7 +12,7 @@
 #include "observe/spool.h"
 #include "observe/subscriber.h"
 
-enum { BURST_ROOM = 16 << 20, LINGER_MS = 1000, RETRY_MS = 100 };
+enum { BURST_ROOM = 16 << 20, LINGER_MS = 1000, RETRY_MS = 100, MESSAGES_PER_LOCK = 256 };
 
 struct publisher {
     struct spool_sink sink;
@@ -27,17 +27,26 @@ struct publisher {
     _Atomic uint64_t overflow; /* did not fit the spool, and subscribers have yet to hear of it */
 
     pthread_mutex_t mutex; /* between the two threads; the packet path never takes it */
+    size_t queued_in_lock; /* the spool's thread holds the mutex unless this is 0 */
     struct subscriber subscribers[PUBLISHER_MAX_SUBSCRIBERS];
     _Atomic size_t count;
 };
 
+static void let_go(struct publisher *publisher) {
+    if (publisher->queued_in_lock)
+        pthread_mutex_unlock(&publisher->mutex);
+    publisher->queued_in_lock = 0;
+}
+
 static void queue_for_all(struct spool_sink *sink, const void *message, size_t size) {
     struct publisher *publisher = CONTAINER_OF(sink, struct publisher, sink);
     bool reached_all = true;
-    pthread_mutex_lock(&publisher->mutex);
+    if (publisher->queued_in_lock++ == 0)
+        pthread_mutex_lock(&publisher->mutex);
     for (size_t i = 0; i < publisher->count; i++)
         reached_all &= subscriber_queue(&publisher->subscribers[i], message, size);
-    pthread_mutex_unlock(&publisher->mutex);
+    if (publisher->queued_in_lock == MESSAGES_PER_LOCK)
+        let_go(publisher);
     if (!reached_all)
         ++*publisher->skipped;
 }
@@ -45,6 +54,7 @@ static void queue_for_all(struct spool_sink *sink, const void *message, size_t s
 static void end_run(struct spool_sink *sink) {
     struct publisher *publisher = CONTAINER_OF(sink, struct publisher, sink);
     uint64_t overflow = atomic_exchange(&publisher->overflow, 0);
+    let_go(publisher);
     pthread_mutex_lock(&publisher->mutex);
     for (size_t i = 0; i < publisher->count; i++)
         subscriber_miss(&publisher->subscribers[i], overflow);
@@ -85,6 +95,16 @@ static enum backlog serve_all(struct publisher *publisher, struct pollfd *waits,
     return backlog;
 }
 
+/* For poll(), when no subscriber waits for a turn. */
+static int patience_ms(const struct publisher *publisher, bool listens) {
+    if (!listens)
+        return RETRY_MS;
+    for (size_t i = 0; i < publisher->count; i++)
+        if (publisher->subscribers[i].release_at && !publisher->subscribers[i].waiting)
+            return SUBSCRIBER_RELEASE_MS;
+    return -1;
+}
+
 static void *tend_sockets(void *argument) {
     struct publisher *publisher = argument;
     enum { WAKE, LISTENER, SUBSCRIBERS };
@@ -100,11 +120,11 @@ static void *tend_sockets(void *argument) {
         bool listens = !is_stopping && (!waits[LISTENER].revents || admit(publisher));
         enum backlog backlog =
             serve_all(publisher, waits + SUBSCRIBERS, is_stopping ? TIME_NEVER : clock_now(&clock));
+        int patience = patience_ms(publisher, listens);
         pthread_mutex_unlock(&publisher->mutex);
         if (is_stopping && (backlog == BACKLOG_NONE || clock_now(&clock) >= deadline))
             return NULL;
         waits[LISTENER] = (struct pollfd){listens ? publisher->listener : -1, POLLIN, 0};
-        int patience = listens ? -1 : RETRY_MS;
         poll(waits, SUBSCRIBERS + publisher->count, backlog == BACKLOG_PACED ? SUBSCRIBER_TURN_MS : patience);
     }
 }

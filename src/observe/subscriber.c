@@ -16,7 +16,8 @@ static void append(struct subscriber *subscriber, const void *bytes, size_t size
     size_t end = (subscriber->start + subscriber->waiting) % SUBSCRIBER_MAX_BACKLOG;
     size_t first = MIN(size, SUBSCRIBER_MAX_BACKLOG - end);
     memcpy(subscriber->backlog + end, bytes, first);
-    memcpy(subscriber->backlog, (const uint8_t *)bytes + first, size - first);
+    if (UNLIKELY(first < size))
+        memcpy(subscriber->backlog, (const uint8_t *)bytes + first, size - first);
     subscriber->waiting += size;
 }
 
@@ -113,13 +114,22 @@ static bool send_backlog(struct subscriber *subscriber, size_t allowance) {
         subscriber->waiting -= (size_t)sent;
         try_to_end_gap(subscriber);
     }
-    if (subscriber->start > KEPT_PAGES_SIZE)
-        madvise(subscriber->backlog + KEPT_PAGES_SIZE, SUBSCRIBER_MAX_BACKLOG - KEPT_PAGES_SIZE,
-                MADV_DONTNEED);
     subscriber->start = 0;
     return true;
 }
 
+/* Not as soon as the backlog is empty: under load, faulting them in again would be most of the work. */
+static void release_pages(struct subscriber *subscriber, uint64_t now) {
+    if (subscriber->start + subscriber->waiting > KEPT_PAGES_SIZE) {
+        subscriber->release_at = now + SUBSCRIBER_RELEASE_MS * NS_PER_MS;
+    } else if (subscriber->release_at && subscriber->release_at <= now) {
+        madvise(subscriber->backlog + KEPT_PAGES_SIZE, SUBSCRIBER_MAX_BACKLOG - KEPT_PAGES_SIZE,
+                MADV_DONTNEED);
+        subscriber->release_at = 0;
+    }
+}
+
 bool subscriber_serve(struct subscriber *subscriber, uint64_t now) {
+    release_pages(subscriber, now);
     return hear(subscriber) && send_backlog(subscriber, take_turn(subscriber, now));
 }

@@ -6,7 +6,7 @@
 
 #include "observe/endpoint.h"
 
-enum { SUBSCRIBER_MAX_BACKLOG = 32 << 20, SUBSCRIBER_TURN_MS = 1 };
+enum { SUBSCRIBER_MAX_BACKLOG = 32 << 20, SUBSCRIBER_TURN_MS = 1, SUBSCRIBER_RELEASE_MS = 500 };
 
 struct subscriber {
     int fd;
@@ -17,8 +17,9 @@ struct subscriber {
     size_t start;
     size_t waiting;
     uint64_t untold_misses;
-    uint64_t next_turn; /* while it is paced */
-    bool is_blocked;    /* what waits, waits for the socket and not for a turn */
+    uint64_t next_turn;  /* while it is paced */
+    uint64_t release_at; /* unless 0, when serving it gives the backlog's unused pages back */
+    bool is_blocked;     /* what waits, waits for the socket and not for a turn */
 };
 
 /* Takes `fd`, also on failure. */
