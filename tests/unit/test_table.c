@@ -285,6 +285,21 @@ TEST(registers_of_every_width_truncate_and_reset) {
     }
 }
 
+/* Enough entries for another thread to free them, while this one fills the table again. */
+TEST(a_large_table_is_usable_straight_after_it_is_cleared) {
+    enum { MANY = 20000 };
+    struct hula_table spec = *SPEC(EXACT(16));
+    spec.size = MANY;
+    assert_true(table_init(&table, &pipeline, &spec, &error));
+    for (int round = 0; round < 3; round++) {
+        for (uint32_t i = 0; i < MANY; i++)
+            assert_int_equal(add(i)->handle, i);
+        table_clear(&table, NULL);
+        assert_int_equal(table_count(&table), 0);
+    }
+    table_destroy(&table);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exact_tables_agree_with_a_linear_search),
@@ -292,6 +307,7 @@ int main(void) {
         cmocka_unit_test(tables_with_priorities_agree_with_a_linear_search),
         cmocka_unit_test(handles_reuse_the_lowest_index_with_a_new_version_as_in_bmv2),
         cmocka_unit_test(a_handle_still_works_after_its_version_wraps),
+        cmocka_unit_test(a_large_table_is_usable_straight_after_it_is_cleared),
         cmocka_unit_test(arguments_are_copied_and_may_grow),
         cmocka_unit_test(registers_of_every_width_truncate_and_reset),
     };
