@@ -161,8 +161,8 @@ static void send_batch(int sender, struct plan *plan, uint64_t first, unsigned c
 
 /* Sleeps until `due`, and returns the time that the next batch counts from. Of a long spell in which the
  * source was not run, it makes up only for a little, or the burst would be the test. */
-static double wait_for_turn(double due, double now) {
-    const double most_lag = 0.002;
+static double wait_for_turn(double due) {
+    const double most_lag = 0.002, now = now_seconds();
     if (due > now)
         usleep((useconds_t)((due - now) * 1e6));
     return MAX(due, now - most_lag);
@@ -175,10 +175,10 @@ int main(int argc, char **argv) {
     /* At a low rate, a batch is a millisecond's frames. */
     unsigned batch = plan.rate ? (unsigned)MIN(MAX(plan.rate / 1000, 1), BATCH) : BATCH;
     uint64_t sent = 0;
-    double now = now_seconds(), due = now;
-    for (double end = now + plan.seconds; now < end; now = now_seconds()) {
+    double due = now_seconds(), end = due + plan.seconds;
+    while (now_seconds() < end) {
         if (plan.rate)
-            due = wait_for_turn(due, now) + batch / plan.rate;
+            due = wait_for_turn(due) + batch / plan.rate;
         send_batch(sender, &plan, sent, batch);
         sent += batch;
     }

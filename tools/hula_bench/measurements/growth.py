@@ -2,6 +2,7 @@
 import contextlib
 from functools import partial
 from ipaddress import IPv4Address
+from pathlib import Path
 from typing import Callable, ContextManager, Iterator, Sequence
 
 from hula_testbed.hosts import Host, host_address, host_mac, hula_routes, port_interface, two_hosts
@@ -43,8 +44,8 @@ def over_ports(forwarder: Forwarder, are_all_busy: bool, count: int, seconds: fl
     """Frames go from an odd port to the next one. One namespace holds the far ends of all."""
     ports = range(1, count + 1)
     with contextlib.closing(Namespace()) as outside:
-        run("ip", "-batch", "-", stdin="\n".join(
-            f"link add {port_interface(n)} up type veth peer name eth{n} netns {outside.path}" for n in ports))
+        pairs = (f"link add {port_interface(n)} up type veth peer eth{n} netns {outside.path}" for n in ports)
+        run("ip", "-batch", "-", stdin="\n".join(pairs))
         outside.run("ip", "-batch", "-", stdin="\n".join(f"link set eth{n} up" for n in ports))
         others = [word for n in ports[2::2] if are_all_busy for word in (f"eth{n}", host_address(n + 1))]
         with forwarder(ports):
@@ -60,6 +61,8 @@ def over_flows(contender: Callable[[], ContextManager[None]], count: int, second
 def over_entries(count: int, seconds: float) -> float:
     """Successive frames hit routes that lie far apart, until all have been hit."""
     with two_hosts(offloads=False) as hosts, contextlib.closing(Switch(ROUTER.source, PORTS)) as switch:
+        with hosts[1].entered():  # Or the receiver's own cache misses would grow with the addresses.
+            Path("/proc/sys/net/ipv4/ip_early_demux").write_text("0")
         switch.command(*ROUTER.commands, "table_clear routes")
         first = int(FIRST_SUBNET)
         switch.command_many(f"table_add routes via {first + (n << 8)}/24 => 2" for n in range(count))
@@ -78,7 +81,8 @@ def over_hops(measure: Callable[[Host, Host, float], float], forwarder: Forwarde
                                            f"link set {near} up\nlink set {far} up")
         for ports in zip(row[::2], row[1::2]):
             stack.enter_context(forwarder(ports))
-        return measure(sender, receiver, SHARE * seconds)
+        amount = measure(sender, receiver, SHARE * seconds)
+    return amount
 
 
 FIGURES = (
@@ -94,7 +98,8 @@ FIGURES = (
     Curve(name="entries_mpps", summary="mpps of the loaded router, with every route in use",
           parameter="entries", values=(10, 1000, 100_000, 1_000_000), measure=over_entries),
     *(Curve(name=name, summary=summary, parameter="hops", values=(1, 2, 3, 5), lower_is_better=is_delay,
-            measure=partial(over_hops, measure, hula_hop), baseline=partial(over_hops, measure, bare_forwarder))
+            measure=partial(over_hops, measure, hula_hop),
+            baseline=partial(over_hops, measure, bare_forwarder))
       for name, summary, measure, is_delay in (
           ("hops_mpps", "mpps through switches in a row", million_frames_a_second, False),
           ("hops_rtt_us", "median ping through switches in a row, microseconds", median_microseconds, True))),

@@ -6,7 +6,6 @@ import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
 from typing import Iterator, Sequence
 
 from hula_testbed.hosts import Host, two_hosts
@@ -15,7 +14,7 @@ from hula_testbed.switch import Switch
 from hula_testbed.system import wait_until
 
 from ..contenders import HULA, PORTS, bare_forwarder
-from ..figure import Figure, Result
+from ..figure import Figure, Result, ratio_of
 from .frame_rate import frames_received, million_frames_a_second, send
 from .idle import is_asleep
 
@@ -57,15 +56,12 @@ class Observed(Figure):
     has_subscriber: bool = False
 
     def take(self, rounds: int, seconds: float) -> Result:
-        pairs = [self._round(seconds / 2) for _ in range(rounds)]
-        return Result(*map(median, zip(*((switch, bare, switch / bare) for switch, bare in pairs))))
+        return ratio_of(*zip(*(self._round(seconds / 2) for _ in range(rounds))))
 
     def _round(self, seconds: float) -> tuple[float, float]:
         with fresh_network(), two_hosts(offloads=False) as (sender, receiver):
             with bare_forwarder():
                 bare = million_frames_a_second(sender, receiver, seconds)
-            if not bare:
-                raise RuntimeError("nothing came through the baseline")
             return self._search(sender, receiver, seconds), bare
 
     def _search(self, sender: Host, receiver: Host, seconds: float) -> float:
@@ -96,8 +92,8 @@ class Observed(Figure):
             send(sender, seconds, *options)
             wait_until(lambda: is_asleep(Path(f"/proc/{switch.process.pid}")), "the output to catch up")
             elapsed = time.monotonic() - start
-            return Trial(mpps=(frames_received(receiver) - before) / elapsed / 1e6,
-                         has_skipped="skipped" in switch.command("show_stats"))
+            has_skipped = "skipped" in switch.command("show_stats")
+        return Trial((frames_received(receiver) - before) / elapsed / 1e6, has_skipped)
 
 
 FIGURES = (
