@@ -14,14 +14,21 @@ TEST(published_check_values_hold) {
 }
 
 static void compare(const uint8_t *bytes, size_t size) {
-    assert_int_equal(hula_csum16(bytes, size), (uint16_t)~reference_sum(0, bytes, size));
+    static uint8_t copy[sizeof data + 1];
+    uint16_t sum = reference_sum(0, bytes, size);
+    assert_int_equal(checksum_sum_portable(bytes, size), sum);
+    assert_int_equal(hula_csum16(bytes, size), (uint16_t)~sum);
+    memset(copy, 0x5a, size + 1);
+    assert_int_equal(checksum_copy(copy, bytes, size), sum);
+    assert_memory_equal(copy, bytes, size);
+    assert_int_equal(copy[size], 0x5a);
     assert_int_equal(hula_crc16(bytes, size), reference_crc(0xa001, 0, bytes, size));
     assert_int_equal(hula_crc32(bytes, size), ~reference_crc(0xedb88320, UINT32_MAX, bytes, size));
 }
 
 static void compare_at_every_length_and_alignment(void) {
-    for (size_t offset = 0; offset < 9; offset++)
-        for (size_t size = 0; size < 200; size++)
+    for (size_t offset = 0; offset < 33; offset++)
+        for (size_t size = 0; size < 300; size++)
             compare(data + offset, size);
     compare(data + 1, sizeof data - 1);
 }
