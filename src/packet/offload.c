@@ -1,15 +1,10 @@
 #include "packet/offload.h"
 
-#include <net/ethernet.h>
 #include <netinet/in.h>
 #include <string.h>
 
-#include "hula/bytes.h"
-#include "hula/protocols.h"
 #include "packet/checksum.h"
-
-enum { VLAN_TAG_SIZE = 4, IPV6_SIZE = 40, IPV6_PAYLOAD_LENGTH = 4, IPV6_NEXT_HEADER = 6 };
-enum { TCP_FIN = 0x01, TCP_PSH = 0x08, TCP_CWR = 0x80 };
+#include "packet/layout.h"
 
 static size_t transport_start(const struct packet *packet) {
     return packet->public.length - packet->offload.transport_length;
@@ -25,11 +20,8 @@ bool offload_set_partial_checksum(struct packet *packet, size_t start, size_t of
 
 /* Where the IP header starts, if `protocol` follows it directly at `transport`; else 0. */
 static size_t find_network_header(const uint8_t *data, size_t transport, unsigned protocol) {
-    size_t network = HULA_ETH_SIZE;
-    while (network + HULA_IPV4_SIZE <= transport && (hula_load16(data + network - 2) == ETH_P_8021Q ||
-                                                     hula_load16(data + network - 2) == ETH_P_8021AD))
-        network += VLAN_TAG_SIZE;
-    if (network + HULA_IPV4_SIZE > transport)
+    size_t network = layout_network_start(data, transport);
+    if (!network)
         return 0;
 
     const uint8_t *ip = data + network;
@@ -61,7 +53,7 @@ bool offload_set_segmentation(struct packet *packet, enum segmentation segmentat
     const uint8_t *data = packet->public.data;
     size_t transport = transport_start(packet);
     size_t network = find_network_header(data, transport, is_udp ? HULA_PROTOCOL_UDP : HULA_PROTOCOL_TCP);
-    size_t header = is_udp ? HULA_UDP_SIZE : (size_t)(data[transport + HULA_TCP_OFFSET] >> 4) * 4;
+    size_t header = is_udp ? HULA_UDP_SIZE : layout_tcp_size(data + transport);
     if (!network || header < least_header || header > offload->transport_length)
         return false;
 
@@ -76,9 +68,11 @@ bool offload_set_segmentation(struct packet *packet, enum segmentation segmentat
     return true;
 }
 
-static void complete_checksum(struct packet *packet) {
+/* The last `summed` bytes, which start at an even place, are known to add up to `sum`. */
+static void complete_checksum(struct packet *packet, size_t summed, uint32_t sum) {
     uint8_t *transport = packet->public.data + transport_start(packet);
-    uint16_t checksum = hula_csum16(transport, packet->offload.transport_length);
+    sum += checksum_sum(transport, packet->offload.transport_length - summed);
+    uint16_t checksum = (uint16_t)~checksum_fold(sum);
     /* To UDP, 0 means that there is no checksum. */
     if (checksum == 0 && packet->offload.checksum_offset == HULA_UDP_CHECKSUM)
         checksum = 0xffff;
@@ -116,7 +110,8 @@ static struct packet *make_segment(struct packet_pool *pool, const struct packet
     if (!segment)
         return NULL;
     memcpy(segment->public.data, whole->public.data, headers);
-    memcpy(segment->public.data + headers, whole->public.data + headers + skipped, payload);
+    uint16_t sum =
+        checksum_copy(segment->public.data + headers, whole->public.data + headers + skipped, payload);
     segment->frames = 1;
     segment->ingress_length = segment->public.length;
     segment->offload.transport_length -= offload->payload_length - payload;
@@ -132,14 +127,19 @@ static struct packet *make_segment(struct packet_pool *pool, const struct packet
     uint8_t *checksum = transport + offload->checksum_offset;
     hula_store16(checksum, checksum_replace(hula_load16(checksum), offload->transport_length,
                                             segment->offload.transport_length));
-    complete_checksum(segment);
+    complete_checksum(segment, payload, sum);
     return segment;
+}
+
+bool offload_exceeds_mtu(const struct packet *whole, size_t mtu) {
+    size_t longest = whole->public.length - whole->offload.payload_length + whole->offload.segment_size;
+    return longest > mtu + layout_link_allowance(whole->public.data);
 }
 
 bool offload_finish(struct packet_pool *pool, struct packet *packet, struct packet_list *frames) {
     if (packet->frames == 1) {
         if (offload_is_pending(packet))
-            complete_checksum(packet);
+            complete_checksum(packet, 0, 0);
         packet_list_push(frames, packet);
         return true;
     }

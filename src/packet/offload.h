@@ -16,6 +16,9 @@ static inline bool offload_is_pending(const struct packet *packet) {
     return packet->offload.transport_length != 0;
 }
 
+/* Whether a super-frame has segments that are too long for an interface. */
+bool offload_exceeds_mtu(const struct packet *whole, size_t mtu);
+
 /* Appends the frames that the packet would be on a wire, each with its metadata and scratch, and takes the
  * packet. False, with nothing changed, if buffers run out. */
 bool offload_finish(struct packet_pool *pool, struct packet *packet, struct packet_list *frames);

@@ -13,14 +13,21 @@
 
 enum { MESSAGE_ROOM = 32768 };
 
-/* A text attribute of a link message, or "". */
-static const char *link_attribute(const struct nlmsghdr *message, unsigned type) {
+/* NULL if the link message has no such attribute. */
+static const struct nlattr *find_attribute(const struct nlmsghdr *message, unsigned type,
+                                           enum mnl_attr_data_type form) {
     const struct nlattr *attribute;
     mnl_attr_for_each(attribute, message, sizeof(struct ifinfomsg)) {
-        if (mnl_attr_get_type(attribute) == type && mnl_attr_validate(attribute, MNL_TYPE_NUL_STRING) == 0)
-            return mnl_attr_get_str(attribute);
+        if (mnl_attr_get_type(attribute) == type && mnl_attr_validate(attribute, form) == 0)
+            return attribute;
     }
-    return "";
+    return NULL;
+}
+
+/* A text attribute of a link message, or "". */
+static const char *link_attribute(const struct nlmsghdr *message, unsigned type) {
+    const struct nlattr *attribute = find_attribute(message, type, MNL_TYPE_NUL_STRING);
+    return attribute ? mnl_attr_get_str(attribute) : "";
 }
 
 static bool is_default_qdisc(const char *name) {
@@ -47,6 +54,8 @@ struct link_state link_query(const char *name) {
     close(fd);
     if (size > 0 && mnl_nlmsg_ok(message, (int)size) && message->nlmsg_type == RTM_NEWLINK) {
         link.index = info->ifi_index;
+        const struct nlattr *mtu = find_attribute(message, IFLA_MTU, MNL_TYPE_U32);
+        link.mtu = mtu ? mnl_attr_get_u32(mtu) : 0;
         link.is_up = (info->ifi_flags & IFF_UP) && (info->ifi_flags & IFF_LOWER_UP);
         link.is_shaped = !is_default_qdisc(link_attribute(message, IFLA_QDISC));
     }

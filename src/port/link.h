@@ -8,6 +8,7 @@
 
 struct link_state {
     int index; /* 0 if there is no such interface */
+    unsigned mtu;
     bool is_up;
     bool is_shaped; /* it has a root qdisc that someone chose */
 };

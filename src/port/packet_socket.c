@@ -12,7 +12,9 @@
 #include <unistd.h>
 
 #include "hula/bytes.h"
+#include "packet/layout.h"
 #include "port/port.h"
+#include "port/send_batch.h"
 #include "port/vnet_header.h"
 
 enum {
@@ -28,13 +30,14 @@ enum {
     /* The kernel raises this to its minimum, about two frames, which is all that a qdisc can then hide. */
     SHAPED_SEND_BUFFER = 1,
     BATCH_BYTES = 256 << 10, /* a batch of super-frames should still be in the cache when it is sent */
-    VLAN_TAG_SIZE = 4,
     ADDRESSES_SIZE = 2 * ETH_ALEN,
 };
 
 struct packet_socket {
     struct port port;
     int interface_index;
+    struct join_gate gate;
+    struct echo_filter echoes;
     uint8_t *ring;
     size_t blocks;
     size_t next_block;
@@ -155,24 +158,22 @@ static struct send_result refusal(int cause) {
 }
 
 static struct send_result send_packets(struct port *port, const struct packet_list *packets, uint64_t now) {
-    (void)now;
-    struct iovec frames[PORT_BATCH];
-    struct mmsghdr messages[PORT_BATCH];
-    unsigned count = 0;
-    for (const struct packet *packet = packets->head; packet && count < PORT_BATCH; packet = packet->next) {
-        if (UNLIKELY(packet->public.length < ETH_HLEN))
-            break;
-        uint8_t *header = packet->public.data - VNET_HEADER_SIZE;
-        vnet_header_write(header, packet);
-        frames[count] = (struct iovec){header, VNET_HEADER_SIZE + packet->public.length};
-        messages[count].msg_hdr = (struct msghdr){.msg_iov = &frames[count], .msg_iovlen = 1};
-        count++;
-    }
-    if (count == 0)
+    struct packet_socket *socket = socket_of(port);
+    struct join_gate *gate = &socket->gate;
+    if (port->is_paced || port->is_shaped_beyond || !socket->echoes.is_installed)
+        *gate = (struct join_gate){0};
+    join_gate_advance(gate, now);
+    struct send_batch batch;
+    send_batch_fill(&batch, packets, gate, &socket->echoes);
+    if (batch.count == 0)
         return (struct send_result){.status = SEND_FAILED, .drop_reason = "too_short"};
     /* After a short count, the cause comes with the next call. */
-    int sent = sendmmsg(port->fd, messages, count, MSG_DONTWAIT);
-    return sent < 0 ? refusal(errno) : (struct send_result){.sent = (size_t)sent};
+    int sent = sendmmsg(port->fd, batch.messages, batch.count, MSG_DONTWAIT);
+    if (LIKELY(sent >= 0))
+        return (struct send_result){.sent = send_batch_settle(&batch, (unsigned)sent, gate)};
+    struct send_result result = refusal(errno);
+    result.also_failed = batch.packet_counts[0] - 1U;
+    return result;
 }
 
 static bool attach(struct packet_socket *socket, int index) {
@@ -193,6 +194,8 @@ static void set_link(struct port *port, const struct link_state *link) {
     bool is_attached = link->index && (link->index == socket->interface_index || attach(socket, link->index));
     port->is_up = is_attached && link->is_up;
     port->is_shaped_beyond = link->is_shaped;
+    port->mtu = link->mtu;
+    socket->gate = (struct join_gate){0};
     set_buffer(port->fd, SO_SNDBUFFORCE, SO_SNDBUF, link->is_shaped ? SHAPED_SEND_BUFFER : SEND_BUFFER);
 }
 
@@ -238,6 +241,7 @@ struct port *packet_socket_open(const char *interface, size_t port_count, struct
     /* Protocol 0 hears nothing until it is bound, so no other interface's frame gets in. */
     opened->port.fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
     if (opened->port.fd >= 0 && map_ring(opened) && attach(opened, link.index)) {
+        echo_filter_install(&opened->echoes, opened->port.fd);
         set_link(&opened->port, &link);
         return &opened->port;
     }

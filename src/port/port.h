@@ -16,6 +16,8 @@ struct port {
     const struct port_ops *ops;
     char name[PORT_NAME_SIZE];
     int fd;                /* polls readable with frames to receive and writable with room to send; or -1 */
+    unsigned mtu;          /* 0 for no limit */
+    bool is_paced;         /* by the switch, which sets this: its frames must arrive one by one */
     bool is_up;            /* enabled, with a carrier */
     bool is_shaped_beyond; /* by `tc`: it takes a few frames at a time, and a backlog builds in the switch */
 };
@@ -35,6 +37,7 @@ struct send_result {
     size_t sent;             /* packets from the front of the list */
     enum send_status status; /* of the packet after those: none left to try, no room yet, or refused */
     const char *drop_reason; /* for SEND_FAILED */
+    size_t also_failed;      /* further packets that were refused with that one */
 };
 
 struct port_ops {

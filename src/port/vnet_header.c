@@ -28,18 +28,17 @@ bool vnet_header_read(const uint8_t *bytes, struct packet *packet, size_t added)
     return false;
 }
 
-void vnet_header_write(uint8_t *bytes, const struct packet *packet) {
-    const struct offload *offload = &packet->offload;
+void vnet_header_write(uint8_t *bytes, const struct offload *offload, size_t length) {
     struct virtio_net_hdr header = {0};
-    if (offload_is_pending(packet)) {
+    if (offload->transport_length) {
         header.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM;
-        header.csum_start = (uint16_t)(packet->public.length - offload->transport_length);
+        header.csum_start = (uint16_t)(length - offload->transport_length);
         header.csum_offset = offload->checksum_offset;
     }
     if (offload->segmentation != SEGMENT_NONE) {
         header.gso_type = gso_types[offload->segmentation] | (offload->has_ecn ? VIRTIO_NET_HDR_GSO_ECN : 0);
         header.gso_size = offload->segment_size;
-        header.hdr_len = (uint16_t)(packet->public.length - offload->payload_length);
+        header.hdr_len = (uint16_t)(length - offload->payload_length);
     }
     memcpy(bytes, &header, sizeof header);
 }

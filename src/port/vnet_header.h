@@ -12,6 +12,7 @@ enum { VNET_HEADER_SIZE = sizeof(struct virtio_net_hdr) };
  * for offloads that the switch cannot finish itself. */
 bool vnet_header_read(const uint8_t *bytes, struct packet *packet, size_t added);
 
-void vnet_header_write(uint8_t *bytes, const struct packet *packet);
+/* For a frame of `length` bytes. */
+void vnet_header_write(uint8_t *bytes, const struct offload *offload, size_t length);
 
 #endif

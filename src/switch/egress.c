@@ -14,7 +14,7 @@ static void send_outbox(struct hula_switch *sw, struct switch_port *port) {
         struct send_result result = port->backend->ops->send(port->backend, &port->outbox, sw->now);
         for (size_t i = 0; i < result.sent; i++)
             fate_sent(sw, port, packet_list_pop(&port->outbox));
-        if (result.status == SEND_FAILED)
+        for (size_t i = 0; result.status == SEND_FAILED && i <= result.also_failed; i++)
             fate_drop(sw, port, packet_list_pop(&port->outbox), result.drop_reason);
         port->is_blocked = result.status == SEND_BLOCKED;
     }
@@ -26,6 +26,15 @@ static void post(struct hula_switch *sw, struct switch_port *port, struct packet
     /* Behind `tc`, the frames that follow must find out at once that they have to queue. */
     if (port->outbox.count >= PORT_BATCH || port->backend->is_shaped_beyond)
         send_outbox(sw, port);
+}
+
+/* The kernel does not hold a super-frame to the MTU, so it must see the segments. */
+static void post_segments(struct hula_switch *sw, struct switch_port *port, struct packet *whole) {
+    struct packet_list segments = {0};
+    if (!offload_finish(&sw->pool, whole, &segments))
+        fate_drop(sw, port, whole, "no_buffer");
+    while (segments.head)
+        post(sw, port, packet_list_pop(&segments));
 }
 
 static void transmit(struct hula_switch *sw, struct switch_port *port, struct packet *packet,
@@ -40,6 +49,8 @@ static void transmit(struct hula_switch *sw, struct switch_port *port, struct pa
     if (port->settings->delay || port->delay_line.head || start > sw->now) {
         packet->due_time = start + port->settings->delay;
         packet_list_push(&port->delay_line, packet);
+    } else if (packet->frames > 1 && port->backend->mtu && offload_exceeds_mtu(packet, port->backend->mtu)) {
+        post_segments(sw, port, packet);
     } else {
         post(sw, port, packet);
     }

@@ -16,6 +16,7 @@ void switch_apply_port_settings(struct hula_switch *sw, struct switch_port *port
         port->is_limited |= settings->queues[i].packet_rate || !settings->queues[i].depth;
         shaper_set_rate(&port->queues[i].shaper, settings->queues[i].packet_rate);
     }
+    port->backend->is_paced = port->is_limited;
 }
 
 static void install(void *owner, void *settings, uint64_t number) {

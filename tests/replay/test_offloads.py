@@ -3,12 +3,13 @@ import socket
 
 import pytest
 
-from hula_testbed.system import run
+from hula_testbed.system import run, wait_until
 from support.programs import tcpdump
 from support.traffic import assert_tcp_carries, host_socket
 
 MEGABYTE = 1 << 20
 LARGEST_SEGMENT, LARGEST_FRAME, HEADERS = 1460, 1514, 54
+UDP_SEGMENT = 103  # The socket option, from linux/udp.h.
 
 either_way = pytest.mark.parametrize("offloads", [True, False], ids=["offloads_on", "offloads_off"])
 
@@ -38,9 +39,10 @@ def test_tcp_arrives_intact_behind_tc(start_hosts):
 
 def test_offload_requests_stay_right_for_an_interface_that_cannot_offload(start_hosts):
     """The kernel then cuts and sums by the offsets that the switch passed on, and h2 checks the result."""
-    _, h1, h2 = start_hosts()
+    switch, h1, h2 = start_hosts()
     run("ethtool", "--offload", "sw2", "tx", "off")
     assert_tcp_carries(h1, h2, MEGABYTE)
+    assert switch.stats().ports[2].rx_bytes < MEGABYTE / 4, "the port heard the segments that it sent"
 
 
 @pytest.mark.parametrize("limit", ["set_port_bitrate 0", "set_port_bitrate 200000000"], ids=["whole", "cut"])
@@ -87,12 +89,24 @@ def test_udp_arrives_intact_whole_or_in_fragments(start_hosts, limit, size):
 
 
 def test_a_udp_super_frame_is_cut_into_its_datagrams(start_hosts):
-    udp_segment = 103  # The socket option, from linux/udp.h.
     switch, h1, h2 = start_hosts()
     switch.command("set_port_delay 100")
     datagrams = [b"a" * 1000, b"b" * 1000, b"c" * 333]
     with host_socket(h1, socket.SOCK_DGRAM) as sender, host_socket(h2, socket.SOCK_DGRAM) as receiver:
-        sender.setsockopt(socket.IPPROTO_UDP, udp_segment, 1000)
+        sender.setsockopt(socket.IPPROTO_UDP, UDP_SEGMENT, 1000)
         sender.sendto(b"".join(datagrams), receiver.getsockname())
         assert [receiver.recv(1 << 16) for _ in datagrams] == datagrams
     assert switch.stats().ports[1].rx_frames == 3
+
+
+def test_a_super_frame_is_held_to_the_mtu(start_hosts):
+    switch, h1, h2 = start_hosts()
+    for setting, status in ("mtu 900 down", "DOWN"), ("up", "UP"):  # The status shows that the switch knows.
+        run("ip", "link", "set", "sw2", *setting.split())
+        switch.wait_for_link(2, status)
+    wait_until(lambda: "state UP" in h2.run("ip", "link", "show", "eth0"), "the host's carrier")
+    with host_socket(h1, socket.SOCK_DGRAM) as sender, host_socket(h2, socket.SOCK_DGRAM) as receiver:
+        sender.setsockopt(socket.IPPROTO_UDP, UDP_SEGMENT, 1000)
+        sender.sendto(bytes(2000) + b"tail", receiver.getsockname())
+        assert receiver.recv(1 << 16) == b"tail"
+    assert switch.stats().drops["too_long"] == 2

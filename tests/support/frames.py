@@ -47,8 +47,8 @@ def udp(sport=1000, dport=2000, payload=bytes(18), **ip):
     return _transport(UDP, struct.pack("!HHHH", sport, dport, 8 + len(payload), 0) + payload, 6, **ip)
 
 
-def tcp(sport=1000, dport=2000, payload=bytes(6), **ip):
-    header = struct.pack("!HHIIBBHHH", sport, dport, 1, 1, 5 << 4, 0x10, 1024, 0, 0)
+def tcp(sport=1000, dport=2000, payload=bytes(6), sequence=1, flags=0x10, **ip):
+    header = struct.pack("!HHIIBBHHH", sport, dport, sequence, 1, 5 << 4, flags, 1024, 0, 0)
     return _transport(TCP, header + payload, 16, **ip)
 
 
