@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
@@ -12,6 +13,7 @@
 #include "switch/egress.h"
 #include "switch/ingress.h"
 #include "switch/link_watch.h"
+#include "switch/moderation.h"
 
 /* On a busy shaped link, waking for each frame would cost more than forwarding it. Frames keep their turns.
  */
@@ -100,6 +102,8 @@ static void *run_ingress(void *argument) {
     struct switch_threads *threads = argument;
     struct hula_switch *sw = threads->sw;
     struct poll_set set = {0};
+    struct moderation moderation = {0};
+    prctl(PR_SET_TIMERSLACK, NS_PER_US); /* the default would double a nap */
     for (bool is_stopping = false; !is_stopping;) {
         switch_lock(sw);
         if (threads->driver.polled_version != sw->port_list_version || !set.count) {
@@ -112,8 +116,11 @@ static void *run_ingress(void *argument) {
         if (is_busy)
             switch_service(sw);
         is_stopping = threads->is_stopping;
+        bool naps = !is_busy && moderation_wants_nap(&moderation, sw->now, sw->stats.received);
         switch_unlock(sw);
-        if (!is_busy && !is_stopping) {
+        if (naps) {
+            nanosleep(&(struct timespec){.tv_nsec = MODERATION_NAP}, NULL);
+        } else if (!is_busy && !is_stopping) {
             poll_set_wait(&set);
             clear_errors(&set);
         }

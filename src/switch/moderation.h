@@ -1,0 +1,42 @@
+/* Decides when the ingress thread should nap for a moment rather than be woken by the next frame.
+ *
+ * A thread that outruns its sender is woken for every frame or two, and the sender pays for each wake-up with
+ * several times the cost of a frame. A nap lets a batch gather instead. One thread uses it. */
+#ifndef SWITCH_MODERATION_H
+#define SWITCH_MODERATION_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/clock.h"
+
+enum {
+    MODERATION_NAP = 50 * NS_PER_US,
+    MODERATION_WAKES = 16, /* this many within the window start the naps */
+    MODERATION_WINDOW = 400 * NS_PER_US,
+    MODERATION_LEAST_HARVEST =
+        4, /* fewer frames from a nap end them, so requests and replies never wait long */
+};
+
+/* All zeroes is the start. */
+struct moderation {
+    uint64_t window_start;
+    unsigned wakes;
+    uint64_t received;
+    bool is_napping;
+};
+
+/* Call each time that the ports are found empty. `received` counts all frames so far. */
+static inline bool moderation_wants_nap(struct moderation *moderation, uint64_t now, uint64_t received) {
+    if (moderation->is_napping) {
+        moderation->is_napping = received - moderation->received >= MODERATION_LEAST_HARVEST;
+    } else if (++moderation->wakes == MODERATION_WAKES) {
+        moderation->is_napping = now - moderation->window_start < MODERATION_WINDOW;
+        moderation->window_start = now;
+        moderation->wakes = 0;
+    }
+    moderation->received = received;
+    return moderation->is_napping;
+}
+
+#endif
