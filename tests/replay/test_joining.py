@@ -50,12 +50,18 @@ def send_at_once(switch, frames):
     switch.stats_when(lambda stats: stats.received == expected and not stats.queued, "the frames to leave")
 
 
-def send_until_joined(switch, frames, at_port_3):
-    """Sends in bulk until port 2 has joined some, while port 3 must give `at_port_3` for each burst."""
+def send_until_joined(switch, frames, expected, following=None):
+    """Sends in bulk until port 2 has joined some. Each burst must give `expected` at port 3, or at
+    port 4 of the switch that follows port 2."""
+    tap = following.taps[4] if following else switch.taps[3]
+
     def attempt():
         for _ in range(BURSTS):
             send_at_once(switch, frames)
-        intact = switch.taps[3].receive(BURSTS * len(at_port_3)) == BURSTS * at_port_3
+            if following:  # Its ring holds only two bursts.
+                sent = switch.stats().ports[2].tx_frames
+                following.stats_when(lambda stats: stats.sent == sent, "the next switch")
+        intact = tap.receive(BURSTS * len(expected)) == BURSTS * expected
         assert intact
         return any(len(frame) > LARGEST_FRAME for frame in switch.taps[2].drain())
     wait_until(attempt, "a joined frame", 6 * PATIENCE_SECONDS)
@@ -67,7 +73,8 @@ def switch(start):
 
 
 @pytest.mark.parametrize("dress", [
-    bytes, over_ipv6, lambda frame: tagged(frame, 7), lambda frame: tagged(tagged(over_ipv6(frame), 7), 8, 0x88a8),
+    bytes, over_ipv6, lambda frame: tagged(frame, 7),
+    lambda frame: tagged(tagged(over_ipv6(frame), 7), 8, 0x88a8),
 ], ids=["ipv4", "ipv6", "tagged_ipv4", "twice_tagged_ipv6"])
 def test_the_kernel_cuts_joined_frames_into_the_same_bytes(switch, dress):
     run("ethtool", "--offload", "sw3", "tx", "off")
@@ -77,6 +84,14 @@ def test_the_kernel_cuts_joined_frames_into_the_same_bytes(switch, dress):
     send_until_joined(switch, frames, frames)
     ports = switch.stats().ports
     assert (ports[2].tx_frames, ports[2].tx_bytes) == (ports[1].rx_frames, ports[1].rx_bytes)
+
+
+def test_the_next_switch_takes_a_joined_frame_as_its_segments(switch, start):
+    following = start("l2_switch", [4])
+    following.command("port_add far2 1", "set_queue_depth 1000 4", "set_port_delay 1 4")
+    frames = [tagged(frame, 7) for frame in flow()]
+    send_until_joined(switch, frames, frames, following)
+    assert following.stats().received == switch.stats().ports[2].tx_frames
 
 
 def test_the_frames_of_a_packet_test_arrive_one_by_one(switch):

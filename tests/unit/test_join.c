@@ -1,4 +1,5 @@
 #include "packet/join.h"
+#include "port/send_batch.h"
 #include "support/segments.h"
 
 enum { ROUNDS = 300, ALL = 1000 };
@@ -184,7 +185,8 @@ TEST(a_checksum_of_zero_keeps_its_form) {
 TEST(a_partial_checksum_is_joined_only_if_it_is_right) {
     const struct flow flow = {.payload = 3000, .segment_size = 1000};
     struct packet_list segments = segments_of(&flow);
-    for (struct packet *segment = segments.head; segment; segment = segment->next) {
+    for (size_t i = 0; i < 3; i++) {
+        struct packet *segment = nth(&segments, i);
         hula_store16(segment->public.data + transport_of(&flow) + 16, mend_checksums(&flow, segment));
         assert_true(offload_set_partial_checksum(segment, transport_of(&flow), 16));
     }
@@ -226,6 +228,23 @@ TEST(the_gate_opens_for_bulk_traffic_of_a_length_that_the_link_has_taken) {
     release_all(&segments);
 }
 
+TEST(a_batch_that_is_sent_in_part_counts_segments) {
+    static struct send_batch batch;
+    const struct flow flow = {.payload = 2000, .segment_size = 1000};
+    struct packet_list packets = {0};
+    packet_list_push(&packets, take_frame(build(&flow, 1)));
+    for (int i = 0; i < 2 * PORT_BATCH; i++)
+        packet_list_push(&packets, take_frame(build(&flow, i % 2)));
+    struct join_gate gate = {.large_frames = JOIN_GATE_FRAMES, .longest = {1514}};
+    send_batch_fill(&batch, &packets, &gate, &(struct echo_filter){0});
+
+    /* One alone, pairs, and the half of a pair for which there is room. */
+    assert_int_equal(batch.count, PORT_BATCH / 2 + 1);
+    assert_int_equal(send_batch_settle(&batch, 3, &gate), 5);
+    assert_int_equal(send_batch_settle(&batch, batch.count, &gate), PORT_BATCH);
+    release_all(&packets);
+}
+
 int main(void) {
     fill_randomly(stream, sizeof stream, 1);
     const struct CMUnitTest tests[] = {
@@ -237,6 +256,7 @@ int main(void) {
         POOL_TEST(a_partial_checksum_is_joined_only_if_it_is_right),
         POOL_TEST(a_super_frame_stays_under_64_kb),
         POOL_TEST(the_gate_opens_for_bulk_traffic_of_a_length_that_the_link_has_taken),
+        POOL_TEST(a_batch_that_is_sent_in_part_counts_segments),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

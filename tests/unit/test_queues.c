@@ -5,6 +5,7 @@
 #include "packet/offload.h"
 #include "support/rig.h"
 #include "support/unit.h"
+#include "switch/ingress.h"
 
 /* The test pipeline sends a frame to the port in its first byte, and stamps what egress saw over the rest
  * of the Ethernet addresses. */
@@ -171,6 +172,20 @@ TEST(a_super_frame_queues_as_its_segments) {
     rig_destroy(&rig);
 }
 
+TEST(each_segment_of_a_refused_frame_is_a_drop) {
+    struct rig rig = rig_create(&stamper);
+    uint8_t frame[FRAME_SIZE] = {[PORT] = 2};
+    rig.ports[2]->to_refuse = 7;
+    switch_lock(rig.sw);
+    for (int i = 0; i < 10; i++)
+        ingress_inject(rig.sw->device, 1, frame, sizeof frame);
+    switch_service(rig.sw);
+    switch_unlock(rig.sw);
+    assert_int_equal(stats_drops(&rig.sw->stats, "kernel_refused"), 7);
+    assert_int_equal(rig.sw->ports[2]->stats.tx_frames, 3);
+    rig_destroy(&rig);
+}
+
 TEST(frames_for_a_missing_or_dead_port_are_dropped_by_name) {
     struct rig rig = rig_create(&stamper);
     rig_configure(&rig, 2, (struct limits){.depth = 64, .packet_rate = 1});
@@ -196,6 +211,7 @@ int main(void) {
         cmocka_unit_test(a_backlog_behind_the_kernel_shows_as_depth),
         cmocka_unit_test(a_super_frame_stays_whole_on_a_free_port_and_counts_as_its_segments),
         cmocka_unit_test(a_super_frame_queues_as_its_segments),
+        cmocka_unit_test(each_segment_of_a_refused_frame_is_a_drop),
         cmocka_unit_test(frames_for_a_missing_or_dead_port_are_dropped_by_name),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

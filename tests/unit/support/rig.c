@@ -11,6 +11,12 @@
 static struct send_result record(struct port *port, const struct packet_list *packets, uint64_t now) {
     struct rig_port *recorder = CONTAINER_OF(port, struct rig_port, port);
     struct send_result result = {0};
+    if (recorder->to_refuse) {
+        result = (struct send_result){
+            .status = SEND_FAILED, .drop_reason = "kernel_refused", .also_failed = recorder->to_refuse - 1};
+        recorder->to_refuse = 0;
+        return result;
+    }
     for (const struct packet *packet = packets->head; packet; packet = packet->next, result.sent++) {
         if (recorder->room == 0) {
             result.status = SEND_BLOCKED;

@@ -15,7 +15,8 @@ struct sent_frame {
 
 struct rig_port {
     struct port port;
-    size_t room; /* how many more packets it takes before it blocks */
+    size_t room;      /* how many more packets it takes before it blocks */
+    size_t to_refuse; /* how many packets its next send refuses as one */
     size_t count;
     struct sent_frame sent[RIG_MAX_SENT];
 };
