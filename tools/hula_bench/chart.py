@@ -49,8 +49,8 @@ def _draw_curve(axes: Any, record: Record) -> None:
 def _panels(area: Any, records: Sequence[Record]) -> list[Any]:
     panels = [area.add_subplot(_rows(records), COLUMNS, index + 1) for index in range(len(records))]
     for axes, record in zip(panels, records):
-        hint = " (lower is better)" if record.lower_is_better else ""
-        axes.set_title(textwrap.fill(record.summary + hint, 34), fontsize="medium")
+        hint = "\n(lower is better)" if record.lower_is_better else ""
+        axes.set_title(textwrap.fill(record.summary, 34) + hint, fontsize="medium")
         axes.spines[["top", "right"]].set_visible(False)
     return panels
 

@@ -20,7 +20,7 @@ from hula_testbed.system import PATIENCE_SECONDS, wait_until
 from ..figure import Curve
 
 PODS = (4, 6, 8)
-SETTLING_SECONDS = 0.5
+SETTLING_SECONDS = 1.5  # The largest needs about a second to reach its rate.
 READER = ("dd", "bs=128K", "status=none", "of=/dev/null")
 SENDER = ("sh", "-c", "read -r _; exec dd bs=128K status=none if=/dev/zero")
 TCP_CONGESTION = 13
@@ -105,5 +105,5 @@ FIGURES = [Curve(name=name, summary=summary, parameter="pods", values=PODS,
                  measure=partial(measure, quantity), lower_is_better=quantity != "gigabits_a_second")
            for name, quantity, summary in (
                ("fattree_gbps", "gigabits_a_second", "a fat-tree's total TCP across the core, Gbit/s"),
-               ("fattree_mb", "megabytes", "memory of all its switches, MB"),
-               ("fattree_start_s", "start_seconds", "its start-up time, seconds"))]
+               ("fattree_mb", "megabytes", "memory of a fat-tree's switches, MB"),
+               ("fattree_start_s", "start_seconds", "a fat-tree's start-up, seconds"))]
