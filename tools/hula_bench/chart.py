@@ -7,7 +7,8 @@ from .measurements.comparison import BASELINE, OURS
 from .records import Record
 from .table import number
 
-COLUMNS = 4
+BAR_COLUMNS, CURVE_COLUMNS = 4, 3
+TITLE_CHARACTERS = 140  # Across the image.
 OUR_COLOUR, BASELINE_COLOUR, RIVAL_COLOUR = "#0072b2", "#999999", "#e69f00"
 
 
@@ -46,24 +47,24 @@ def _draw_curve(axes: Any, record: Record) -> None:
     axes.grid(alpha=0.3)
 
 
-def _panels(area: Any, records: Sequence[Record]) -> list[Any]:
-    panels = [area.add_subplot(_rows(records), COLUMNS, index + 1) for index in range(len(records))]
+def _panels(area: Any, records: Sequence[Record], columns: int) -> list[Any]:
+    panels = [area.add_subplot(_rows(records, columns), columns, index + 1) for index in range(len(records))]
     for axes, record in zip(panels, records):
         hint = "\n(lower is better)" if record.lower_is_better else ""
-        axes.set_title(textwrap.fill(record.summary, 34) + hint, fontsize="medium")
+        axes.set_title(textwrap.fill(record.summary, TITLE_CHARACTERS // columns) + hint, fontsize="medium")
         axes.spines[["top", "right"]].set_visible(False)
     return panels
 
 
-def _rows(records: Sequence[Record]) -> int:
-    return -(-len(records) // COLUMNS)
+def _rows(records: Sequence[Record], columns: int) -> int:
+    return -(-len(records) // columns)
 
 
 def draw(path: Path, records: Sequence[Record]) -> bool:
     """Returns whether any of the records has a picture."""
     comparisons = [record for record in records if record.result.standings]
     curves = [record for record in records if record.result.points]
-    heights = [_rows(group) for group in (comparisons, curves) if group]
+    heights = [rows for rows in (_rows(comparisons, BAR_COLUMNS), _rows(curves, CURVE_COLUMNS)) if rows]
     if not heights:
         return False
     from matplotlib.figure import Figure  # Slow to load, and --help needs none of it.
@@ -71,9 +72,9 @@ def draw(path: Path, records: Sequence[Record]) -> bool:
     figure: Any = Figure(figsize=(13, 2.9 * sum(heights)), layout="constrained")
     areas = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     names = list(dict.fromkeys(each.name for record in comparisons for each in record.result.standings))
-    for index, (axes, record) in enumerate(zip(_panels(areas[0], comparisons), comparisons)):
+    for index, (axes, record) in enumerate(zip(_panels(areas[0], comparisons, BAR_COLUMNS), comparisons)):
         _draw_bars(axes, record, names, is_first=index == 0)
-    for axes, record in zip(_panels(areas[-1], curves), curves):
+    for axes, record in zip(_panels(areas[-1], curves, CURVE_COLUMNS), curves):
         _draw_curve(axes, record)
     figure.savefig(path, dpi=90)
     return True

@@ -96,7 +96,7 @@ def format_rows(request: Request, result: Result) -> Iterator[str]:
         return ROW.format(name, *numbers, remark).rstrip()
 
     figure, target = request
-    verdict = ""
+    verdict = "(the last point over the first)" if result.points else ""
     if target is not None:
         bound = "at most" if figure.lower_is_better else "at least"
         verdict = f"{bound} {target:g}: {'met' if figure.meets(result, target) else 'MISSED'}"
