@@ -1,4 +1,4 @@
-"""The frame rate as ports, flows, entries and hops grow. A point takes a quarter of a measurement's time."""
+"""The frame rate as ports, flows, entries and hops grow. A point takes half of a measurement's time."""
 import contextlib
 from functools import partial
 from ipaddress import IPv4Address
@@ -15,7 +15,7 @@ from ..figure import Curve
 from .frame_rate import frames_received, million_frames_a_second
 from .ping import median_microseconds
 
-SHARE = 0.25
+SHARE = 0.5
 FIRST_SUBNET = IPv4Address("16.0.0.0")
 
 Forwarder = Callable[[Sequence[int]], ContextManager[None]]

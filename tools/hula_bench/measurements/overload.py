@@ -24,7 +24,7 @@ def _check_overload(sent: int, forwarded: int) -> None:
 
 def flooded_over_best(seconds: float) -> float:
     """If the flood made the output collapse, some gentler rate would get more through."""
-    seconds /= 4
+    seconds /= 2
     with two_hosts(offloads=False) as (sender, receiver), ROUTER.hosted(chain=CHAIN):
         sent = send(sender, seconds)
         forwarded = frames_received(receiver)
