@@ -133,15 +133,15 @@ static const struct p4_algorithm algorithms[] = {
     {.name = "bmv2_hash", .hash = xxh64},
     {.name = "hash_ex", .hash = hash_ex},
     {.name = "selector_fanout", .hash = crc16}, /* for when the CLI makes such a selector hash */
-    {"crcCCITT", any_crc, sizeof(struct custom_crc), start_ccitt},
-    {"crc8_custom", any_crc, sizeof(struct custom_crc), start_crc8},
-    {"crc16_custom", any_crc, sizeof(struct custom_crc), start_crc16},
-    {"crc32_custom", any_crc, sizeof(struct custom_crc), start_crc32},
-    {"crc64_custom", any_crc, sizeof(struct custom_crc), start_crc64},
-    {"toeplitz", toeplitz, sizeof(struct toeplitz_key), NULL},
-    {"round_robin", round_robin, sizeof(uint64_t), NULL},
-    {"round_robin_consistent", round_robin_consistent, sizeof(struct remembered_turns), NULL},
-    {"random", next_random, sizeof(uint64_t), start_random},
+    {"crcCCITT", any_crc, sizeof(struct custom_crc), start_ccitt, false},
+    {"crc8_custom", any_crc, sizeof(struct custom_crc), start_crc8, false},
+    {"crc16_custom", any_crc, sizeof(struct custom_crc), start_crc16, false},
+    {"crc32_custom", any_crc, sizeof(struct custom_crc), start_crc32, false},
+    {"crc64_custom", any_crc, sizeof(struct custom_crc), start_crc64, false},
+    {"toeplitz", toeplitz, sizeof(struct toeplitz_key), NULL, false},
+    {"round_robin", round_robin, sizeof(uint64_t), NULL, true},
+    {"round_robin_consistent", round_robin_consistent, sizeof(struct remembered_turns), NULL, true},
+    {"random", next_random, sizeof(uint64_t), start_random, true},
 };
 
 const struct p4_algorithm *p4_algorithm_find(const char *name) {

@@ -2,6 +2,7 @@
 #ifndef P4_ALGORITHMS_H
 #define P4_ALGORITHMS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -12,6 +13,7 @@ struct p4_algorithm {
     uint64_t (*hash)(void *state, const uint8_t *data, size_t size);
     size_t state_size;                         /* each device keeps this much for each calculation */
     void (*start)(void *state, uint64_t seed); /* optional: fills a state of zeroes */
+    bool has_memory;                           /* whether a call changes the state */
 };
 
 enum { TOEPLITZ_MAX_KEY_BYTES = 256 };

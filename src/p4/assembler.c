@@ -79,6 +79,11 @@ void asm_jump_if(struct loader *loader, struct operand a, bool equals, struct op
     asm_emit(loader, equals ? OP_JUMP_EQUAL : OP_JUMP_UNEQUAL, SLOT_ZERO, asm_slot(loader, a), b, label);
 }
 
+void asm_jump_if_less(struct loader *loader, struct operand a, bool is_less, struct operand b,
+                      uint32_t label) {
+    asm_emit(loader, is_less ? OP_JUMP_LESS : OP_JUMP_NOT_LESS, SLOT_ZERO, asm_slot(loader, a), b, label);
+}
+
 void asm_return(struct loader *loader) {
     asm_emit(loader, OP_RETURN, SLOT_ZERO, SLOT_ZERO, constant_operand(0), 0);
 }
@@ -90,64 +95,4 @@ uint32_t asm_note(struct loader *loader, struct p4_note note) {
 
 void asm_trace(struct loader *loader, struct p4_note note, bool result) {
     asm_emit(loader, OP_TRACE, SLOT_ZERO, SLOT_ZERO, constant_operand(result), asm_note(loader, note));
-}
-
-struct linker {
-    const struct p4_instruction *code;
-    const uint32_t *labels;
-    bool keeps_traces;
-};
-
-static bool is_left_out(const struct linker *linker, size_t at) {
-    return linker->code[at].op == OP_TRACE && !linker->keeps_traces;
-}
-
-/* The first instruction from `at` on that does something. The code ends with a return, and a ring of jumps
- * is left for the interpreter's bound. */
-static size_t landing_of(const struct linker *linker, size_t at) {
-    for (int hops = 0;; hops++) {
-        while (is_left_out(linker, at))
-            at++;
-        if (linker->code[at].op != OP_JUMP || hops == 8)
-            return at;
-        at = linker->labels[linker->code[at].mask];
-    }
-}
-
-static bool is_jump(const struct p4_instruction *instruction) {
-    return instruction->op >= OP_JUMP && instruction->op <= OP_JUMP_UNEQUAL;
-}
-
-static struct p4_code link_form(struct loader *loader, size_t entry_count, bool keeps_traces) {
-    struct linker linker = {loader->code.items, loader->labels.items, keeps_traces};
-    size_t count = loader->code.count;
-    uint32_t *new_index = BORROW(loader, count + 1, uint32_t);
-    for (size_t i = 0; i < count; i++) {
-        bool goes_nowhere = is_jump(&linker.code[i]) && linker.labels[linker.code[i].mask] == i + 1;
-        new_index[i + 1] = new_index[i] + !(is_left_out(&linker, i) || goes_nowhere);
-    }
-    struct p4_instruction *linked = KEEP(loader, new_index[count], struct p4_instruction);
-    for (size_t i = 0; i < count; i++) {
-        if (new_index[i] == new_index[i + 1])
-            continue;
-        struct p4_instruction *instruction = &linked[new_index[i]];
-        *instruction = linker.code[i];
-        if (!is_jump(instruction))
-            continue;
-        size_t target = landing_of(&linker, linker.labels[instruction->mask]);
-        instruction->mask = new_index[target];
-        if (instruction->op == OP_JUMP && linker.code[target].op == OP_RETURN)
-            instruction->op = OP_RETURN;
-    }
-    uint32_t *entries = KEEP(loader, entry_count, uint32_t);
-    for (size_t i = 0; i < entry_count; i++)
-        entries[i] = new_index[landing_of(&linker, linker.labels[i])];
-    return (struct p4_code){linked, entries};
-}
-
-void asm_link(struct loader *loader, size_t entry_count) {
-    asm_return(loader);
-    loader->program->code[false] = link_form(loader, entry_count, false);
-    loader->program->code[true] = link_form(loader, entry_count, true);
-    loader->program->notes = vector_keep(loader, &loader->notes, sizeof(struct p4_note));
 }

@@ -41,13 +41,15 @@ uint32_t asm_new_label(struct loader *loader);
 void asm_place_label(struct loader *loader, uint32_t label);
 void asm_jump(struct loader *loader, uint32_t label);
 void asm_jump_if(struct loader *loader, struct operand a, bool equals, struct operand b, uint32_t label);
+void asm_jump_if_less(struct loader *loader, struct operand a, bool is_less, struct operand b,
+                      uint32_t label);
 void asm_return(struct loader *loader);
 
 /* Returns the note's id. */
 uint32_t asm_note(struct loader *loader, struct p4_note note);
 void asm_trace(struct loader *loader, struct p4_note note, bool result);
 
-/* Makes the program's two forms of the code. The first `entry_count` labels are its entries. */
+/* linker.c: makes the program's two forms of the code. The first `entry_count` labels are its entries. */
 void asm_link(struct loader *loader, size_t entry_count);
 
 #endif

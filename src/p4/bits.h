@@ -7,11 +7,15 @@
 
 #include "base/util.h"
 
+static inline uint64_t bits_window(const uint8_t *data) {
+    uint64_t window;
+    memcpy(&window, data, sizeof window);
+    return be64toh(window);
+}
+
 /* Reads 1 to 57 bits. It may touch 7 bytes more, which a packet's scratch covers. */
 static inline uint64_t bits_read_short(const uint8_t *data, size_t offset, unsigned bits) {
-    uint64_t window;
-    memcpy(&window, data + offset / 8, sizeof window);
-    return be64toh(window) << offset % 8 >> (64 - bits);
+    return bits_window(data + offset / 8) << offset % 8 >> (64 - bits);
 }
 
 /* Fills `words` words, the lowest first. */

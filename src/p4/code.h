@@ -60,6 +60,8 @@ enum p4_op {
     OP_JUMP,
     OP_JUMP_EQUAL,
     OP_JUMP_UNEQUAL,
+    OP_JUMP_LESS,
+    OP_JUMP_NOT_LESS,
     OP_RETURN,
 
     /* The `imm` words at dst = those at a OP those at b. `mask` is the OP, from above. A shift's count is the
@@ -100,6 +102,7 @@ enum p4_op {
 
     /* Only in the code that traced packets run. `mask` is the id of a note, and B a result. */
     OP_TRACE,
+    OP_KINDS,
 };
 
 struct p4_instruction {

@@ -195,12 +195,18 @@ struct operand emit_count(struct loader *loader, const struct expression *node) 
 }
 
 struct operand emit_object(struct loader *loader, const struct expression *node) {
+    if (!node->left && node->kind == EXPRESSION_HEADER)
+        loader->is_handled_whole[node->id] = true;
     if (!node->left)
         return constant_operand(node->id);
     if (node->condition)
         return emit_choice(loader, node, 1);
     struct operand position = emit_count(loader, node->right);
     return asm_compute(loader, OP_ELEMENT, position, emit_object(loader, node->left));
+}
+
+struct operand emit_header_name(struct loader *loader, const struct expression *node) {
+    return node->left ? emit_object(loader, node) : constant_operand(node->id);
 }
 
 void emit_branch(struct loader *loader, const struct expression *node, bool when, uint32_t label) {
@@ -216,6 +222,10 @@ void emit_branch(struct loader *loader, const struct expression *node, bool when
                expression_common_bits(node->left, node->right) <= 64) {
         struct operand left = emit_value(loader, node->left, 1);
         asm_jump_if(loader, left, when, emit_value(loader, node->right, 1), label);
+    } else if (node->kind == EXPRESSION_COMPARISON && node->op == OP_LESS && !node->left->is_signed &&
+               !node->right->is_signed && expression_common_bits(node->left, node->right) <= 64) {
+        struct operand left = emit_value(loader, node->left, 1);
+        asm_jump_if_less(loader, left, when, emit_value(loader, node->right, 1), label);
     } else if (node->bits <= 64) {
         asm_jump_if(loader, emit_value(loader, node, 1), !when, constant_operand(0), label);
     } else {

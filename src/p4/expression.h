@@ -103,6 +103,9 @@ struct operand emit_count(struct loader *loader, const struct expression *node);
 /* A header, a union or a stack, by index. */
 struct operand emit_object(struct loader *loader, const struct expression *node);
 
+/* The same for a header that is only to be extracted or removed, which lets it stay in the frame. */
+struct operand emit_header_name(struct loader *loader, const struct expression *node);
+
 /* Computes the whole value now, and gives a node that stands for it until the statement ends. */
 const struct expression *emit_once(struct loader *loader, const struct expression *node);
 

@@ -1,9 +1,7 @@
-/* Runs the code of p4/code.h. */
-#include <string.h>
-
-#include "hula/state.h"
-#include "p4/device_state.h"
-#include "p4/run.h"
+/* Runs the code of p4/code.h. Each instruction jumps straight to the next one's handler, which gives the
+ * processor a branch of its own to predict for each. */
+#include "p4/wire.h"
+#include "switch/stages.h"
 
 /* Enough for a parser that takes the longest frame a byte at a time. */
 enum { MOST_JUMPS = 1 << 18 };
@@ -12,186 +10,106 @@ static uint64_t sign_extend(uint64_t value, uint64_t bits) {
     return (uint64_t)((int64_t)(value << (64 - bits)) >> (64 - bits));
 }
 
-static void read_register(struct packet *packet, unsigned id, uint64_t index, uint64_t *value) {
-    const struct register_array *array = &packet->device->registers[id];
-    size_t words = array->cells.cell_words;
-    if (LIKELY(words == 1)) {
-        *value = hula_register_read(&packet->public, id, index);
-        return;
-    }
-    for (size_t i = 0; i < words; i++)
-        value[i] = index < array->size ? register_words(array, index)[i] : 0;
-    TRACE(trace_register_read, packet, id, index, *value);
-}
+/* clang-format off */
+#define A (v[at->a])
+#define B (v[at->b] | at->imm)
+#define RUN(instruction) do { at = (instruction); goto *handlers[at->op]; } while (0)
+#define RESULT(value) do { v[at->dst] = (value) & at->mask; RUN(at + 1); } while (0)
+#define JUMP_IF(condition) \
+    do { \
+        if (!(condition)) RUN(at + 1); \
+        if (UNLIKELY(!--jumps_left)) return FAULT_LOOP; \
+        RUN(code + at->mask); \
+    } while (0)
 
-static void write_register(struct packet *packet, unsigned id, uint64_t index, const uint64_t *value) {
-    struct register_array *array = &packet->device->registers[id];
-    hula_register_write(&packet->public, id, index, *value);
-    if (UNLIKELY(array->cells.cell_words > 1) && index < array->size)
-        register_write_words(array, index, value);
-}
-
-/* The instructions that are rare or slow anyway, kept out of the main loop. */
-static enum fault run_uncommon(struct packet *packet, const struct p4_instruction *at, uint64_t b) {
-    const struct p4_program *program = program_of_packet(packet);
-    uint64_t *v = packet->public.scratch;
-    uint64_t a = v[at->a];
-    switch (at->op) {
-    case OP_RANDOM:
-        v[at->dst] = p4_random(packet->device, a, b) & at->mask;
-        break;
-    case OP_WIDE:
-        p4_run_wide(v, at);
-        break;
-    case OP_LOAD_FIELD:
-        v[at->dst] = v[program->headers[b].slot + at->a] & at->mask;
-        break;
-    case OP_STORE_FIELD:
-        v[program->headers[b].slot + at->dst] = a & at->mask;
-        break;
-    case OP_ELEMENT:
-        if (a >= program->groups[b].count)
-            return FAULT_INDEX;
-        v[at->dst] = program->groups[b].elements[a];
-        break;
-    case OP_UNION_VALID:
-        v[at->dst] = union_is_valid(program, v, &program->groups[b]);
-        break;
-    case OP_HEADERS_EQUAL:
-        v[at->dst] = headers_equal(v, &program->headers[a], &program->headers[b]);
-        break;
-    case OP_ADD_HEADER:
-        header_add(program, v, &program->headers[b]);
-        break;
-    case OP_SET_VALID:
-        header_set_valid(program, v, &program->headers[b]);
-        break;
-    case OP_REMOVE_HEADER:
-        header_remove(v, &program->headers[b]);
-        break;
-    case OP_COPY_HEADER:
-        header_copy(program, v, b, a);
-        break;
-    case OP_COPY_GROUP:
-        group_copy(program, v, b, a);
-        break;
-    case OP_PUSH:
-        stack_push(program, v, &program->groups[b], a);
-        break;
-    case OP_POP:
-        stack_pop(program, v, &program->groups[b], a);
-        break;
-    case OP_LOOKAHEAD:
-        return wire_look_ahead(packet, &v[at->dst], b, at->mask) ? FAULT_NONE : FAULT_REJECTED;
-    case OP_ADVANCE:
-        return wire_advance(packet, b) ? FAULT_NONE : FAULT_REJECTED;
-    case OP_REJECT:
-        v[SLOT_PARSER_ERROR] = b;
-        return FAULT_REJECTED;
-    case OP_IN_VALUE_SET:
-        v[at->dst] = p4_value_set_matches(packet->device, at->imm, &v[at->a], &v[at->b]);
-        break;
-    case OP_CALL: {
-        struct hula_call call = {&program->pipeline.actions[at->mask], NULL};
-        TRACE(trace_action, packet, &call);
-        v1model_run_action(&packet->public, &call);
-        break;
-    }
-    case OP_REGISTER_READ:
-        read_register(packet, (unsigned)at->mask, b, &v[at->dst]);
-        break;
-    case OP_REGISTER_WRITE:
-        write_register(packet, (unsigned)at->mask, b, &v[at->a]);
-        break;
-    case OP_COUNT:
-        hula_count(&packet->public, (unsigned)at->mask, b);
-        break;
-    case OP_METER:
-        v[at->dst] = hula_meter(&packet->public, (unsigned)at->mask, b);
-        break;
-    case OP_LOG:
-        note_log(packet, &program->notes[at->mask]);
-        break;
-    case OP_FAIL:
-        note_failure(packet, &program->notes[at->mask]);
-        break;
-    default:
-        note_trace(packet, &program->notes[at->mask], b);
-    }
-    return FAULT_NONE;
-}
-
+// NOLINTNEXTLINE(readability-function-cognitive-complexity,readability-function-size): a flat list of handlers
 enum fault p4_interpret(struct packet *packet, uint32_t start, const uint64_t *args) {
-    const struct p4_instruction *code = program_of_packet(packet)->code[packet->traced].instructions;
+    static const void *const handlers[OP_KINDS] = {
+        [OP_MOVE] = &&move, [OP_ADD] = &&add, [OP_SUBTRACT] = &&subtract, [OP_MULTIPLY] = &&multiply,
+        [OP_DIVIDE] = &&divide, [OP_MODULO] = &&modulo, [OP_AND] = &&and, [OP_OR] = &&or, [OP_XOR] = &&xor,
+        [OP_SHIFT_LEFT] = &&shift_left, [OP_SHIFT_RIGHT] = &&shift_right,
+        [OP_SHIFT_RIGHT_SIGNED] = &&shift_right_signed, [OP_SIGN_EXTEND] = &&extend, [OP_EQUAL] = &&equal,
+        [OP_LESS] = &&less, [OP_LESS_SIGNED] = &&less_signed, [OP_ARGUMENT] = &&argument,
+        [OP_TABLE_HIT] = &&table_hit, [OP_DROP_PORT] = &&drop_port, [OP_RANDOM] = &&uncommon, [OP_HASH] = &&hash,
+        [OP_JUMP] = &&jump, [OP_JUMP_EQUAL] = &&jump_equal, [OP_JUMP_UNEQUAL] = &&jump_unequal,
+        [OP_JUMP_LESS] = &&jump_less, [OP_JUMP_NOT_LESS] = &&jump_not_less, [OP_RETURN] = &&finish,
+        [OP_WIDE ... OP_POP] = &&uncommon, [OP_EMIT_HEADERS] = &&emit_headers, [OP_EXTRACT] = &&extract,
+        [OP_LOOKAHEAD ... OP_IN_VALUE_SET] = &&uncommon, [OP_APPLY] = &&apply, [OP_CALL] = &&call_directly,
+        [OP_REGISTER_READ ... OP_TRACE] = &&uncommon,
+    };
+    const struct p4_program *program = program_of_packet(packet);
+    const struct p4_instruction *code = program->code[packet->traced].instructions;
+    const struct p4_instruction *at;
+    const struct p4_instruction *after_action = NULL; /* actions do not nest */
+    const struct hula_call *call;
+    struct hula_call direct_call;
     uint64_t *v = packet->public.scratch;
     unsigned jumps_left = MOST_JUMPS;
-    for (const struct p4_instruction *next = code + start;;) {
-        const struct p4_instruction *at = next++;
-        uint64_t a = v[at->a];
-        uint64_t b = v[at->b] | at->imm;
-        uint64_t result;
-        switch (at->op) {
-            /* clang-format off */
-        case OP_MOVE:               result = b; break;
-        case OP_ADD:                result = a + b; break;
-        case OP_SUBTRACT:           result = a - b; break;
-        case OP_MULTIPLY:           result = a * b; break;
-        case OP_DIVIDE:             result = b ? a / b : 0; break;
-        case OP_MODULO:             result = b ? a % b : 0; break;
-        case OP_AND:                result = a & b; break;
-        case OP_OR:                 result = a | b; break;
-        case OP_XOR:                result = a ^ b; break;
-        case OP_SHIFT_LEFT:         result = b < 64 ? a << b : 0; break;
-        case OP_SHIFT_RIGHT:        result = b < 64 ? a >> b : 0; break;
-        case OP_SHIFT_RIGHT_SIGNED: result = (uint64_t)((int64_t)a >> MIN(b, 63)); break;
-        case OP_SIGN_EXTEND:        result = sign_extend(a, b); break;
-        case OP_EQUAL:              result = a == b; break;
-        case OP_LESS:               result = a < b; break;
-        case OP_LESS_SIGNED:        result = (int64_t)a < (int64_t)b; break;
-        case OP_ARGUMENT:           result = args[b]; break; // NOLINT: only actions have this instruction
-        case OP_TABLE_HIT:          result = packet->has_hit; break;
-        case OP_DROP_PORT:          result = packet->device->owner->drop_port; break;
-        case OP_HASH:               result = p4_calculate(packet, b); break;
-            /* clang-format on */
-        case OP_JUMP_EQUAL:
-        case OP_JUMP_UNEQUAL:
-            if ((a == b) != (at->op == OP_JUMP_EQUAL))
-                continue;
-            __attribute__((fallthrough));
-        case OP_JUMP:
-            if (UNLIKELY(!--jumps_left))
-                return FAULT_LOOP;
-            next = code + at->mask;
-            continue;
-        case OP_RETURN:
-            return FAULT_NONE;
-        case OP_EXTRACT:
-            if (!wire_extract(packet, b, a))
-                return FAULT_REJECTED;
-            continue;
-        case OP_EMIT_HEADERS:
-            wire_emit_headers(packet);
-            continue;
-        case OP_APPLY:
-            v[SLOT_RESUME] = (uint64_t)(next - code);
-            v[SLOT_ACTION] = P4_NONE;
-            hula_table_apply(&packet->public, (unsigned)at->mask, &v[at->a]);
-            if (UNLIKELY(packet->verdict != VERDICT_NONE))
-                return FAULT_NONE;
-            continue;
-        default: {
-            enum fault fault = run_uncommon(packet, at, b);
-            if (UNLIKELY(fault != FAULT_NONE || packet->verdict != VERDICT_NONE))
-                return fault;
-            continue;
-        }
-        }
-        v[at->dst] = result & at->mask;
-    }
-}
+    RUN(code + start);
 
-void p4_run(struct packet *packet, uint32_t start, const uint64_t *args) {
-    enum fault fault = p4_interpret(packet, start, args);
-    if (UNLIKELY(fault != FAULT_NONE))
-        hula_drop(&packet->public, fault == FAULT_LOOP ? "loop_limit" : "stack_out_of_bounds");
+move:               RESULT(B);
+add:                RESULT(A + B);
+subtract:           RESULT(A - B);
+multiply:           RESULT(A * B);
+divide:             RESULT(B ? A / B : 0);
+modulo:             RESULT(B ? A % B : 0);
+and:                RESULT(A & B);
+or:                 RESULT(A | B);
+xor:                RESULT(A ^ B);
+shift_left:         RESULT(B < 64 ? A << B : 0);
+shift_right:        RESULT(B < 64 ? A >> B : 0);
+shift_right_signed: RESULT((uint64_t)((int64_t)A >> MIN(B, 63)));
+extend:             RESULT(sign_extend(A, B));
+equal:              RESULT(A == B);
+less:               RESULT(A < B);
+less_signed:        RESULT((int64_t)A < (int64_t)B);
+argument:           RESULT(args[at->imm]); // NOLINT: only actions have this instruction
+table_hit:          RESULT(packet->has_hit);
+drop_port:          RESULT(packet->device->owner->drop_port);
+hash:               RESULT(p4_calculate(packet, at->imm));
+jump:               JUMP_IF(true);
+jump_equal:         JUMP_IF(A == B);
+jump_unequal:       JUMP_IF(A != B);
+jump_less:          JUMP_IF(A < B);
+jump_not_less:      JUMP_IF(A >= B);
+    /* clang-format on */
+
+extract:
+    if (!wire_extract(packet, program, B, A))
+        return FAULT_REJECTED;
+    RUN(at + 1);
+
+emit_headers:
+    wire_emit_headers(packet);
+    RUN(at + 1);
+
+call_directly:
+    direct_call = (struct hula_call){&program->pipeline.actions[at->mask], NULL};
+    call = &direct_call;
+    goto run_action;
+
+apply:
+    v[SLOT_RESUME] = (uint64_t)(at + 1 - code);
+    v[SLOT_ACTION] = P4_NONE;
+    call = stages_look_up(packet, (unsigned)at->mask, &A);
+    if (!call->action)
+        RUN(at + 1);
+run_action:
+    TRACE(trace_action, packet, call);
+    args = call->args;
+    after_action = at + 1;
+    RUN(code + start_action(packet, program, call->action));
+
+finish:
+    if (!after_action)
+        return FAULT_NONE;
+    at = after_action;
+    after_action = NULL;
+    RUN(at);
+
+uncommon:;
+    enum fault fault = p4_run_uncommon(packet, at);
+    if (UNLIKELY(fault != FAULT_NONE || packet->verdict != VERDICT_NONE))
+        return fault;
+    RUN(at + 1);
 }

@@ -29,9 +29,12 @@ static bool load_parts(struct loader *loader) {
     load_parser(loader);
     load_controls(loader);
     load_checksums_and_deparser(loader);
-    asm_link(loader, ENTRY_ACTIONS + program->pipeline.actions_count);
     program->calculations = vector_keep(loader, &loader->calculations, sizeof(struct p4_calculation));
     program->calculations_count = loader->calculations.count;
+    asm_link(loader, ENTRY_ACTIONS + program->pipeline.actions_count);
+    find_uses(loader);
+    plan_headers(loader);
+    plan_super_frames(loader);
     program->pipeline.scratch_size = loader->slot_count * sizeof(uint64_t);
     return true;
 }
@@ -45,6 +48,7 @@ static void destroy_loader(struct loader *loader) {
     allocations_free(loader->temporaries);
     free(loader->calculations.items);
     free(loader->notes.items);
+    free(loader->checksums.items);
     free(loader->code.items);
     free(loader->labels.items);
 }

@@ -79,6 +79,7 @@ static struct p4_field_list load_field_list(struct loader *loader, const json_t 
 static void load_field_lists(struct loader *loader) {
     size_t count = 0;
     const json_t **objects = named_objects(loader, "field_lists", NAME_FIELD_LIST_ID, &count);
+    loader->program->field_lists_count = count + 1;
     loader->program->field_lists = KEEP(loader, count + 1, struct p4_field_list);
     for (size_t i = 0; i < count; i++)
         loader->program->field_lists[i + 1] = load_field_list(loader, objects[i]);

@@ -72,6 +72,7 @@ static void load_instances(struct loader *loader) {
     const char **names = loader_keep(loader, count, sizeof(char *));
     program->pipeline.headers = names;
     program->headers = KEEP(loader, count, struct p4_header);
+    loader->is_handled_whole = BORROW(loader, count, bool);
     for (size_t i = 0; i < count; i++) {
         struct p4_header *header = &program->headers[i];
         names[i] = loader_name(loader, objects[i]);
@@ -81,6 +82,7 @@ static void load_instances(struct loader *loader) {
                                                          loader_member(loader, objects[i], "header_type"))];
         header->is_metadata = loader_flag(loader, objects[i], "metadata", false);
         header->in_union = P4_NONE;
+        header->bytes = header->type->fixed_bits / 8;
         if (!header->is_metadata && header->type->fixed_bits % 8)
             loader_fail(loader, objects[i], "a header must be whole bytes, and this one has %u bits",
                         header->type->fixed_bits);
@@ -147,6 +149,7 @@ static void load_groups(struct loader *loader) {
     const json_t *stacks = loader_list(loader, loader->root, "header_stacks");
     const json_t *union_stacks = loader_list(loader, loader->root, "header_union_stacks");
     size_t count = json_array_size(unions) + json_array_size(stacks) + json_array_size(union_stacks);
+    loader->program->groups_count = count;
     loader->program->groups = KEEP(loader, count, struct p4_group);
     loader->union_types = loader_borrow(loader, count, sizeof(void *));
     for (size_t i = 0; i < json_array_size(types); i++)

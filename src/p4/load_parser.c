@@ -33,7 +33,7 @@ static void load_extract(struct loader *loader, const json_t *parameters) {
     const struct expression *header =
         extraction_target(loader, loader_element(loader, parameters, 0), &stack);
     const struct p4_header_type *type = expression_header_type(loader, header);
-    struct operand target = emit_object(loader, header);
+    struct operand target = emit_header_name(loader, header);
     struct operand length = constant_operand(0);
     if (type->varbit) {
         const json_t *own_length = loader->length_expressions[type - loader->header_types];

@@ -60,7 +60,9 @@ static void compute(const struct invocation *call) {
 }
 
 static void change_validity(const struct invocation *call) {
-    struct operand header = emit_object(call->loader, parameter_object(call, 0, EXPRESSION_HEADER));
+    const struct expression *node = parameter_object(call, 0, EXPRESSION_HEADER);
+    struct operand header = call->variant == OP_REMOVE_HEADER ? emit_header_name(call->loader, node)
+                                                              : emit_object(call->loader, node);
     asm_emit(call->loader, call->variant, SLOT_ZERO, SLOT_ZERO, header, 0);
 }
 

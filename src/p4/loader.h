@@ -43,6 +43,17 @@ struct vector {
     size_t capacity;
 };
 
+/* The instructions that compute one checksum, and verify or update its field. */
+struct checksum_site {
+    size_t first;
+    size_t end;
+    uint32_t calculation;
+    uint32_t header;
+    const struct p4_field *field;
+    bool updates;
+    bool is_certain; /* to run if the header is valid, with only other checksums after it */
+};
+
 struct loader {
     jmp_buf escape;
     struct error *error;
@@ -62,6 +73,9 @@ struct loader {
     bool *action_exits;
     struct vector calculations;
     struct vector notes;
+    struct vector checksums; /* of struct checksum_site, in the order that they run */
+    bool *is_handled_whole;  /* by header: whether it is copied, added, compared or picked at run time */
+    uint8_t *uses;           /* by slot: enum p4_use */
 
     struct vector code;   /* of struct p4_instruction */
     struct vector labels; /* of uint32_t: an instruction's index */
@@ -137,6 +151,14 @@ void load_tables(struct loader *loader);
 void load_parser(struct loader *loader);
 void load_controls(struct loader *loader);
 void load_checksums_and_deparser(struct loader *loader);
+
+/* What is worked out from the finished code, in this order. */
+void find_uses(struct loader *loader);
+void plan_headers(struct loader *loader);
+void plan_super_frames(struct loader *loader);
+
+/* uses.c: what is done to any word of a field. */
+unsigned uses_of_field(const struct loader *loader, uint32_t slot, const struct p4_field *field);
 
 /* load_architecture.c: a parser, a control or a deparser. */
 const json_t *find_block(struct loader *loader, const char *kind, const char *name);

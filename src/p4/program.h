@@ -29,9 +29,36 @@ struct p4_header_type {
     const struct p4_field *varbit; /* or NULL */
 };
 
+/* What a program may do to a field, somewhere in its code. */
+enum p4_use {
+    USE_READ = 1,
+    USE_WRITE = 2,
+    USE_VERIFY = 4, /* these two are for a header's own checksum, and are not counted as the first two */
+    USE_UPDATE = 8,
+};
+
+/* One word of a field: `mask << shift`, in the 8 big-endian bytes that start `byte` bytes into its header. */
+struct p4_piece {
+    uint64_t mask;
+    uint32_t byte;
+    uint16_t slot;
+    uint8_t shift;
+    uint8_t uses; /* enum p4_use */
+};
+
+/* A header that only the parser makes valid stays in the frame: just the fields that the program uses are
+ * extracted, and just those that it may write are put back. Any other is taken apart and built again. */
 struct p4_header {
     const struct p4_header_type *type;
     uint32_t slot;
+    uint32_t bytes;          /* without a varbit field */
+    uint32_t origin_slot;    /* holds its offset in the frame, if it stays there; else 0 */
+    struct p4_piece *pieces; /* those that may be written come first; NULL if it is read bit by bit */
+    uint32_t pieces_count;
+    uint32_t written_count;
+    const struct p4_field *checksum; /* one that is the csum16 of all its other fields, or NULL */
+    bool keeps_checksum;             /* whether that is always updated, as the last thing done to it */
+    bool may_be_removed;
     uint32_t in_union; /* a group, or P4_NONE */
     bool is_metadata;
 };
@@ -63,12 +90,25 @@ struct p4_input {
     const uint64_t *constant; /* if not NULL, it stands in for the field's value */
 };
 
+/* A csum16 over fields of one header, as a sum of words of the frame under masks and of shifted slots. */
+struct p4_sum {
+    const struct p4_header *header;
+    uint64_t *masks; /* for each 8 bytes of the header */
+    size_t masks_count;
+    struct p4_term {
+        uint32_t slot;
+        uint32_t shift;
+    } * terms;
+    size_t terms_count;
+};
+
 struct p4_calculation {
     const char *name;
     const struct p4_algorithm *algorithm;
     struct p4_input *inputs;
     size_t inputs_count;
     bool has_payload;
+    const struct p4_sum *sum; /* a quicker way to the same result, or NULL */
 };
 
 struct p4_value_set {
@@ -156,6 +196,7 @@ struct p4_program {
     struct p4_code code[2]; /* by whether the packet is traced */
     struct p4_header *headers;
     struct p4_group *groups;
+    size_t groups_count;
     uint32_t metadata_end; /* metadata takes the slots from SLOT_FIXED_COUNT to here, and headers the next */
     uint32_t headers_end;
     struct p4_standard_fields standard;
@@ -164,6 +205,7 @@ struct p4_program {
     size_t emitted_count;
     uint32_t *namesakes;               /* for each action, the first with its name */
     struct p4_field_list *field_lists; /* the first is empty */
+    size_t field_lists_count;
     struct p4_field_list *digests;
     struct p4_calculation *calculations;
     size_t calculations_count;
@@ -171,6 +213,7 @@ struct p4_program {
     struct p4_value_set *value_sets;
     size_t value_sets_count;
     struct p4_note *notes;
+    bool reads_queueing; /* any of the times, depths and the queue's id that egress is given */
 };
 
 static inline const struct p4_program *p4_program_of(const struct hula_pipeline *pipeline) {

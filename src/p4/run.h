@@ -5,6 +5,9 @@
 #include "p4/program.h"
 #include "switch/switch.h"
 
+/* More than any buffer holds. A frame can outgrow its headroom by being copied and sent round again. */
+enum { P4_MAX_FRAME = 2 * PACKET_MAX_LENGTH };
+
 static inline const struct p4_program *program_of_packet(const struct packet *packet) {
     return p4_program_of(packet->device->pipeline);
 }
@@ -25,7 +28,27 @@ enum fault {
 enum fault p4_interpret(struct packet *packet, uint32_t start, const uint64_t *args);
 
 /* The same outside the parser, where a fault drops the packet. */
-void p4_run(struct packet *packet, uint32_t start, const uint64_t *args);
+static inline void p4_run(struct packet *packet, uint32_t start, const uint64_t *args) {
+    if (program_of_packet(packet)->code[packet->traced].instructions[start].op == OP_RETURN)
+        return;
+    enum fault fault = p4_interpret(packet, start, args);
+    if (UNLIKELY(fault != FAULT_NONE))
+        hula_drop(&packet->public, fault == FAULT_LOOP ? "loop_limit" : "stack_out_of_bounds");
+}
+
+/* Returns the action's first instruction. */
+static inline uint32_t start_action(const struct packet *packet, const struct p4_program *program,
+                                    const struct hula_action *action) {
+    uint64_t *v = packet->public.scratch;
+    size_t id = (size_t)(action - program->pipeline.actions);
+    if (UNLIKELY(v[SLOT_METER_TARGET]) && packet->has_hit)
+        v[v[SLOT_METER_TARGET]] = packet->public.meter_color;
+    v[SLOT_ACTION] = program->namesakes[id];
+    return program->code[packet->traced].entries[ENTRY_ACTIONS + id];
+}
+
+/* uncommon.c: the instructions that are rare or slow anyway. */
+enum fault p4_run_uncommon(struct packet *packet, const struct p4_instruction *at);
 
 /* wide.c */
 void p4_run_wide(uint64_t *v, const struct p4_instruction *instruction);
@@ -41,12 +64,6 @@ void group_copy(const struct p4_program *program, uint64_t *v, uint64_t to, uint
 void stack_push(const struct p4_program *program, uint64_t *v, const struct p4_group *stack, uint64_t count);
 void stack_pop(const struct p4_program *program, uint64_t *v, const struct p4_group *stack, uint64_t count);
 
-/* wire.c: those that return false have set SLOT_PARSER_ERROR. */
-bool wire_extract(struct packet *packet, uint64_t header, uint64_t varbit_length);
-bool wire_look_ahead(struct packet *packet, uint64_t *value, uint64_t offset, uint64_t bits);
-bool wire_advance(struct packet *packet, uint64_t bits);
-void wire_emit_headers(struct packet *packet);
-
 /* calculation.c */
 uint64_t p4_calculate(struct packet *packet, uint64_t calculation);
 uint64_t p4_selector_hash(struct hula_packet *packet, const struct hula_profile *profile);
@@ -56,7 +73,11 @@ void note_trace(const struct packet *packet, const struct p4_note *note, bool re
 void note_log(const struct packet *packet, const struct p4_note *note);
 void note_failure(struct packet *packet, const struct p4_note *note);
 
+/* super_frames.c: for struct pipeline_owner. */
+bool p4_keeps_whole(struct device *device, const struct packet *packet);
+
 /* v1model.c */
+void v1model_run_parser(struct packet *packet); /* with the metadata that it can see */
 void v1model_set_stages(struct hula_pipeline *pipeline);
 void v1model_run_action(struct hula_packet *public, const struct hula_call *call);
 

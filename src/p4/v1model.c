@@ -61,15 +61,19 @@ static void run_parser(struct packet *packet) {
         TRACE(trace_text, packet, LOG_DEBUG, parser_error_text(errors, v[SLOT_PARSER_ERROR]));
 }
 
+void v1model_run_parser(struct packet *packet) {
+    if (LIKELY(!slots_of(packet)[SLOT_IS_RESTARTED])) {
+        SET(packet, ingress_port, packet->public.ingress_port);
+        SET(packet, ingress_global_timestamp, packet->public.ingress_time / NS_PER_US);
+    }
+    SET(packet, packet_length, packet->public.length);
+    run_parser(packet);
+}
+
 static void parse(struct hula_packet *public) {
     struct packet *packet = packet_of(public);
     const uint64_t *v = slots_of(packet);
-    if (LIKELY(!v[SLOT_IS_RESTARTED])) {
-        SET(packet, ingress_port, public->ingress_port);
-        SET(packet, ingress_global_timestamp, public->ingress_time / NS_PER_US);
-    }
-    SET(packet, packet_length, public->length);
-    run_parser(packet);
+    v1model_run_parser(packet);
     p4_run(packet, entry_of(packet, ENTRY_VERIFY), NULL);
     SET(packet, parser_error, v[SLOT_PARSER_ERROR]);
     SET(packet, checksum_error, v[SLOT_CHECKSUM_ERROR]);
@@ -89,13 +93,7 @@ static void run_control(struct hula_packet *public) {
 
 void v1model_run_action(struct hula_packet *public, const struct hula_call *call) {
     struct packet *packet = packet_of(public);
-    const struct p4_program *program = program_of_packet(packet);
-    uint64_t *v = slots_of(packet);
-    unsigned id = (unsigned)(call->action - program->pipeline.actions);
-    if (UNLIKELY(v[SLOT_METER_TARGET]) && packet->has_hit)
-        v[v[SLOT_METER_TARGET]] = public->meter_color;
-    v[SLOT_ACTION] = program->namesakes[id];
-    p4_run(packet, entry_of(packet, ENTRY_ACTIONS + id), call->args);
+    p4_run(packet, start_action(packet, program_of_packet(packet), call->action), call->args);
 }
 
 static void choose_queue(struct packet *packet) {
@@ -176,12 +174,14 @@ static void enter_egress(struct hula_packet *public) {
     v[SLOT_EXIT] = false;
     if (public->egress_rid)
         SET(packet, egress_rid, public->egress_rid);
-    SET(packet, enq_timestamp, public->enq_time / NS_PER_US);
-    SET(packet, enq_qdepth, public->enq_qdepth);
-    SET(packet, egress_global_timestamp, public->deq_time / NS_PER_US);
-    SET(packet, deq_timedelta, (public->deq_time - public->enq_time) / NS_PER_US);
-    SET(packet, deq_qdepth, public->deq_qdepth);
-    SET(packet, qid, public->priority);
+    if (program_of_packet(packet)->reads_queueing) {
+        SET(packet, enq_timestamp, public->enq_time / NS_PER_US);
+        SET(packet, enq_qdepth, public->enq_qdepth);
+        SET(packet, egress_global_timestamp, public->deq_time / NS_PER_US);
+        SET(packet, deq_timedelta, (public->deq_time - public->enq_time) / NS_PER_US);
+        SET(packet, deq_qdepth, public->deq_qdepth);
+        SET(packet, qid, public->priority);
+    }
     SET(packet, egress_port, public->egress_port);
     SET(packet, egress_spec, packet->device->owner->drop_port + 1);
     SET(packet, packet_length, v[SLOT_LENGTH]);

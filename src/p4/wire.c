@@ -1,6 +1,5 @@
 /* Between a frame's bytes and its fields. The frame stays as it came until the deparser runs. */
-#include "p4/bits.h"
-#include "p4/run.h"
+#include "p4/wire.h"
 
 static bool reject(struct packet *packet, uint64_t error) {
     ((uint64_t *)packet->public.scratch)[SLOT_PARSER_ERROR] = error;
@@ -13,7 +12,20 @@ static bool has_bytes(struct packet *packet, uint64_t bytes) {
            reject(packet, program_of_packet(packet)->errors.packet_too_short);
 }
 
-bool wire_extract(struct packet *packet, uint64_t header, uint64_t varbit_length) {
+static void read_fields(uint64_t *slots, const struct p4_header_type *type, const uint8_t *data,
+                        size_t varbit_length) {
+    size_t offset = 0;
+    for (const struct p4_field *field = type->fields; field < type->fields + type->fields_count; field++) {
+        size_t bits = field->is_varbit ? varbit_length : field->bits;
+        if (LIKELY(bits - 1 < 57 && !field->is_varbit))
+            slots[field->word] = bits_read_short(data, offset, (unsigned)bits);
+        else
+            bits_read(&slots[field->word], HULA_WORDS(field->bits), data, offset, bits);
+        offset += bits;
+    }
+}
+
+bool wire_extract_any(struct packet *packet, uint64_t header, uint64_t varbit_length) {
     const struct p4_program *program = program_of_packet(packet);
     const struct p4_header *target = &program->headers[header];
     const struct p4_header_type *type = target->type;
@@ -32,15 +44,12 @@ bool wire_extract(struct packet *packet, uint64_t header, uint64_t varbit_length
     }
 
     const uint8_t *data = packet->public.data + v[SLOT_PARSED];
-    size_t offset = 0;
-    for (const struct p4_field *field = type->fields; field < type->fields + type->fields_count; field++) {
-        size_t bits = field->is_varbit ? varbit_length : field->bits;
-        if (LIKELY(bits - 1 < 57 && !field->is_varbit))
-            slots[field->word] = bits_read_short(data, offset, (unsigned)bits);
-        else
-            bits_read(&slots[field->word], HULA_WORDS(field->bits), data, offset, bits);
-        offset += bits;
-    }
+    if (target->pieces)
+        wire_read_pieces(v, target, data);
+    else
+        read_fields(slots, type, data, varbit_length);
+    if (target->origin_slot)
+        v[target->origin_slot] = v[SLOT_PARSED];
     v[SLOT_PARSED] += bytes;
     header_set_valid(program, v, target);
     return true;
@@ -74,27 +83,70 @@ static void write_header(struct bit_writer *writer, const struct p4_header_type 
     }
 }
 
-void wire_emit_headers(struct packet *packet) {
-    const struct p4_program *program = program_of_packet(packet);
-    uint64_t *v = packet->public.scratch;
+static void put_back(const uint64_t *v, const struct p4_header *header, uint8_t *data) {
+    const struct p4_piece *end = header->pieces + header->written_count;
+    for (const struct p4_piece *piece = header->pieces; piece < end; piece++) {
+        uint64_t window = bits_window(data + piece->byte);
+        window ^= ((window >> piece->shift ^ v[piece->slot]) & piece->mask) << piece->shift;
+        window = htobe64(window);
+        memcpy(data + piece->byte, &window, sizeof window);
+    }
+}
+
+static bool is_emitted(const uint64_t *v, const struct p4_header *header) {
+    return v[header->slot] || header->is_metadata;
+}
+
+static size_t emitted_bytes(const struct p4_program *program, const uint64_t *v) {
     size_t bits = 0;
     for (size_t i = 0; i < program->emitted_count; i++) {
         const struct p4_header *header = &program->headers[program->emitted[i]];
-        if (v[header->slot] || header->is_metadata)
+        if (is_emitted(v, header))
             bits += header->type->fixed_bits +
                     (header->type->varbit ? v[header->slot + HEADER_VARBIT_LENGTH] : 0);
     }
+    return (bits + 7) / 8;
+}
+
+/* Replaces the bytes that were parsed with the valid headers. */
+static __attribute__((noinline)) void rebuild_headers(struct packet *packet) {
+    const struct p4_program *program = program_of_packet(packet);
+    uint64_t *v = packet->public.scratch;
+    uint8_t parsed[P4_MAX_FRAME];
+    memcpy(parsed, packet->public.data, v[SLOT_PARSED]);
     hula_remove_bytes(&packet->public, 0, v[SLOT_PARSED]);
     v[SLOT_PARSED] = 0;
-    struct bit_writer writer = {.at = hula_insert_bytes(&packet->public, 0, (bits + 7) / 8)};
+    struct bit_writer writer = {.at = hula_insert_bytes(&packet->public, 0, emitted_bytes(program, v))};
     if (!writer.at)
         return;
     for (size_t i = 0; i < program->emitted_count; i++) {
         const struct p4_header *header = &program->headers[program->emitted[i]];
-        if (v[header->slot] || header->is_metadata) {
-            TRACE(trace_header_emitted, packet, program->emitted[i]);
+        if (!is_emitted(v, header))
+            continue;
+        TRACE(trace_header_emitted, packet, program->emitted[i]);
+        if (header->origin_slot)
+            writer = (struct bit_writer){
+                .at = mempcpy(bits_finish(&writer), parsed + v[header->origin_slot], header->bytes)};
+        else
             write_header(&writer, header->type, &v[header->slot]);
-        }
     }
     bits_finish(&writer);
+}
+
+void wire_emit_headers(struct packet *packet) {
+    const struct p4_program *program = program_of_packet(packet);
+    const uint64_t *v = packet->public.scratch;
+    uint8_t *data = packet->public.data;
+    uint64_t in_order = 0; /* bytes of headers that are where they belong, or far more than a frame */
+    for (const uint32_t *id = program->emitted, *end = id + program->emitted_count; id < end; id++) {
+        const struct p4_header *header = &program->headers[*id];
+        if (!is_emitted(v, header))
+            continue;
+        uint64_t origin = v[header->origin_slot];
+        if (header->origin_slot)
+            put_back(v, header, data + origin);
+        in_order = header->origin_slot && origin == in_order ? origin + header->bytes : UINT64_MAX;
+    }
+    if (in_order != v[SLOT_PARSED] || UNLIKELY(packet->traced))
+        rebuild_headers(packet);
 }

@@ -43,20 +43,25 @@ static const struct hula_call *indirect_call(struct packet *packet, const struct
                : &nothing;
 }
 
+const struct hula_call *stages_look_up(struct packet *packet, unsigned table, const uint64_t *key) {
+    const struct table *state = &packet->device->tables[table];
+    struct table_entry *entry = table_lookup(state, key);
+    packet->has_hit = entry;
+    TRACE(trace_lookup, packet, state, key, entry);
+    if (entry && state->has_entry_state)
+        entry_use(packet, state, entry);
+
+    if (state->profile)
+        return indirect_call(packet, state, entry);
+    return entry ? &entry->call : &state->default_call;
+}
+
 struct hula_result hula_table_apply(struct hula_packet *packet, unsigned table, const uint64_t *key) {
     struct packet *inner = packet_of(packet);
-    const struct table *state = &inner->device->tables[table];
-    struct table_entry *entry = table_lookup(state, key);
-    inner->has_hit = entry;
-    TRACE(trace_lookup, inner, state, key, entry);
-    if (entry && state->has_entry_state)
-        entry_use(inner, state, entry);
-
-    const struct hula_call *call = entry ? &entry->call : &state->default_call;
-    if (state->profile)
-        call = indirect_call(inner, state, entry);
+    const struct hula_call *call = stages_look_up(inner, table, key);
+    bool is_hit = inner->has_hit;
     if (!call->action)
-        return (struct hula_result){HULA_NO_ACTION, entry != NULL};
+        return (struct hula_result){HULA_NO_ACTION, is_hit};
     stages_run_call(inner, call);
-    return (struct hula_result){(unsigned)(call->action - inner->device->pipeline->actions), entry != NULL};
+    return (struct hula_result){(unsigned)(call->action - inner->device->pipeline->actions), is_hit};
 }

@@ -4,6 +4,7 @@
 
 #include "packet/offload.h"
 #include "switch/fate.h"
+#include "switch/pipeline_owner.h"
 #include "switch/replicate.h"
 #include "switch/stages.h"
 #include "switch/vnet.h"
@@ -27,9 +28,16 @@ static void run_ingress(struct device *device, uint32_t ingress_port, struct pac
         fate_drop_unrouted(sw, arrived, "no_buffer");
 }
 
+static bool takes_unfinished(struct device *device, uint32_t ingress_port, struct packet *packet) {
+    const struct pipeline_owner *owner = device->pipeline->owner;
+    packet->public.ingress_port = ingress_port;
+    return device->pipeline->takes_super_frames ||
+           (packet->frames > 1 && owner && owner->keeps_whole && owner->keeps_whole(device, packet));
+}
+
 void ingress_enter(struct device *device, uint32_t ingress_port, struct packet *packet) {
     struct hula_switch *sw = device->owner;
-    if (LIKELY(!offload_is_pending(packet) || device->pipeline->takes_super_frames)) {
+    if (LIKELY(!offload_is_pending(packet) || takes_unfinished(device, ingress_port, packet))) {
         run_ingress(device, ingress_port, packet);
         return;
     }

@@ -6,6 +6,7 @@
 #include "hula/pipeline.h"
 
 struct device;
+struct packet;
 
 struct pipeline_owner {
     size_t holders;
@@ -14,6 +15,9 @@ struct pipeline_owner {
     /* Make and free the device's `program_state`. */
     void (*start_device)(struct device *device);
     void (*stop_device)(struct device *device);
+
+    /* Optional: whether this super-frame, whose `ingress_port` is set, need not be cut for the device. */
+    bool (*keeps_whole)(struct device *device, const struct packet *packet);
 
     const uint32_t *digest_ids; /* the program's own, by position */
 };

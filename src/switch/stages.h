@@ -11,6 +11,9 @@ bool stages_run_egress(struct packet *packet);  /* the egress stages, then the d
 /* The rest of the half that a selector's copy was made in, starting with its member's action. */
 bool stages_resume(struct packet *packet);
 
+/* Applies a table, but for running the call that it returns, whose action may be NULL. */
+const struct hula_call *stages_look_up(struct packet *packet, unsigned table, const uint64_t *key);
+
 /* `call` has an action. */
 static inline void stages_run_call(struct packet *packet, const struct hula_call *call) {
     TRACE(trace_action, packet, call);
