@@ -16,6 +16,9 @@ static inline uint32_t entry_of(const struct packet *packet, unsigned entry) {
     return program_of_packet(packet)->code[packet->traced].entries[entry];
 }
 
+/* For what the interpreter calls: inlined there, it would push the interpreter's state out of registers. */
+#define OUT_OF_LOOP __attribute__((noinline))
+
 /* interpreter.c */
 enum fault {
     FAULT_NONE,
@@ -48,7 +51,7 @@ static inline uint32_t start_action(const struct packet *packet, const struct p4
 }
 
 /* uncommon.c: the instructions that are rare or slow anyway. */
-enum fault p4_run_uncommon(struct packet *packet, const struct p4_instruction *at);
+OUT_OF_LOOP enum fault p4_run_uncommon(struct packet *packet, const struct p4_instruction *at);
 
 /* wide.c */
 void p4_run_wide(uint64_t *v, const struct p4_instruction *instruction);
@@ -65,7 +68,7 @@ void stack_push(const struct p4_program *program, uint64_t *v, const struct p4_g
 void stack_pop(const struct p4_program *program, uint64_t *v, const struct p4_group *stack, uint64_t count);
 
 /* calculation.c */
-uint64_t p4_calculate(struct packet *packet, uint64_t calculation);
+OUT_OF_LOOP uint64_t p4_calculate(struct packet *packet, uint64_t calculation);
 uint64_t p4_selector_hash(struct hula_packet *packet, const struct hula_profile *profile);
 
 /* notes.c */

@@ -6,10 +6,10 @@
 #include "p4/bits.h"
 #include "p4/run.h"
 
-bool wire_extract_any(struct packet *packet, uint64_t header, uint64_t varbit_length);
+OUT_OF_LOOP bool wire_extract_any(struct packet *packet, uint64_t header, uint64_t varbit_length);
 bool wire_look_ahead(struct packet *packet, uint64_t *value, uint64_t offset, uint64_t bits);
 bool wire_advance(struct packet *packet, uint64_t bits);
-void wire_emit_headers(struct packet *packet);
+OUT_OF_LOOP void wire_emit_headers(struct packet *packet);
 
 static inline void wire_read_pieces(uint64_t *v, const struct p4_header *header, const uint8_t *data) {
     for (const struct p4_piece *piece = header->pieces, *end = piece + header->pieces_count; piece < end;
