@@ -11,7 +11,7 @@
 #include "base/clock.h"
 #include "base/util.h"
 
-enum { CACHE_LINE = 64, SPARE_ROOM = 64 << 10, NAP_BACKLOG = SPOOL_SIZE / 16 };
+enum { SPARE_ROOM = 64 << 10, NAP_BACKLOG = SPOOL_SIZE / 16 };
 
 /* A record is its size and then its bytes, and never wraps: this size sends the reader back to the start. */
 #define SKIP_TO_START UINT64_MAX

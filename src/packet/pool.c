@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { CACHE_LINE = 64, FRAME_START = sizeof(struct packet) + PACKET_PORT_ROOM + PACKET_HEADROOM };
+enum { FRAME_START = sizeof(struct packet) + PACKET_PORT_ROOM + PACKET_HEADROOM };
 
 /* A stride of a power of two would put every buffer's headers in the same cache sets. */
 static const struct {

@@ -30,6 +30,8 @@ enum {
     /* The kernel raises this to its minimum, about two frames, which is all that a qdisc can then hide. */
     SHAPED_SEND_BUFFER = 1,
     BATCH_BYTES = 256 << 10, /* a batch of super-frames should still be in the cache when it is sent */
+    PREFETCH_DISTANCE = 4,   /* slots */
+    PREFETCHED_BYTES = 192,  /* the ring's headers and the frame's */
     ADDRESSES_SIZE = 2 * ETH_ALEN,
 };
 
@@ -115,6 +117,12 @@ static struct packet *read_slot(int fd, const struct tpacket2_hdr *slot, uint32_
     return NULL;
 }
 
+/* Another core wrote the slot, so fetching it takes as long as reading several. */
+static void prefetch_slot(const uint8_t *slot) {
+    for (size_t offset = 0; offset < PREFETCHED_BYTES; offset += CACHE_LINE)
+        __builtin_prefetch(slot + offset);
+}
+
 static bool receive(struct port *port, struct packet_pool *pool, struct packet_list *packets,
                     struct port_losses *losses) {
     struct packet_socket *socket = socket_of(port);
@@ -126,6 +134,8 @@ static bool receive(struct port *port, struct packet_pool *pool, struct packet_l
         if (!(status & TP_STATUS_USER))
             break;
         bytes += slot->tp_len;
+        if (socket->next_slot + PREFETCH_DISTANCE < SLOTS_PER_BLOCK)
+            prefetch_slot((const uint8_t *)slot + (size_t)PREFETCH_DISTANCE * SLOT_SIZE);
         struct packet *packet = read_slot(port->fd, slot, status, pool, losses);
         if (packet)
             packet_list_push(packets, packet);

@@ -10,7 +10,7 @@
 #include "packet/pool.h"
 #include "port/link.h"
 
-enum { PORT_BATCH = 64, PORT_NAME_SIZE = 256 };
+enum { PORT_BATCH = 256, PORT_NAME_SIZE = 256 };
 
 struct port {
     const struct port_ops *ops;

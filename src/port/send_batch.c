@@ -37,7 +37,7 @@ void send_batch_fill(struct send_batch *batch, const struct packet_list *packets
         if (count > 1 || packet->frames > 1)
             echo_filter_mark(echoes, &batch->messages[message].msg_hdr);
         batch->firsts[message] = packet;
-        batch->packet_counts[message] = (uint8_t)count;
+        batch->packet_counts[message] = (uint16_t)count;
         piece = end;
         for (room -= count; count > 0; count--)
             packet = packet->next;

@@ -19,7 +19,7 @@ struct send_batch {
     unsigned count;
     struct mmsghdr messages[PORT_BATCH];
     const struct packet *firsts[PORT_BATCH]; /* of each message */
-    uint8_t packet_counts[PORT_BATCH];
+    uint16_t packet_counts[PORT_BATCH];
     struct iovec pieces[2 * PORT_BATCH]; /* a run of n segments takes n + 2 */
     struct joined_head heads[PORT_BATCH / 2];
 };

@@ -106,11 +106,12 @@ static bool take_batch(struct hula_switch *sw, struct switch_port *port, struct 
     return true;
 }
 
-bool ingress_poll_ports(struct hula_switch *sw) {
+bool ingress_poll_ports(struct hula_switch *sw, uint64_t *arrivals) {
     bool is_busy = false;
     for (size_t i = 0; i < sw->port_count; i++) {
         struct packet_list packets = {0};
         is_busy |= take_batch(sw, sw->port_list[i], &packets);
+        *arrivals += packets.count;
         while (packets.head)
             ingress_receive(sw, sw->port_list[i], packet_list_pop(&packets));
     }

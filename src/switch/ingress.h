@@ -12,8 +12,9 @@ void ingress_receive(struct hula_switch *sw, struct switch_port *port, struct pa
 /* Takes a packet that has its id, and runs it through a device's ingress. Work may be left pending. */
 void ingress_enter(struct device *device, uint32_t ingress_port, struct packet *packet);
 
-/* Takes one batch from each port in turn, so that none starves another. Returns whether anything came. */
-bool ingress_poll_ports(struct hula_switch *sw);
+/* Takes one batch from each port in turn, so that none starves another. Returns whether anything came,
+ * and adds to `arrivals`, in which a super-frame counts once. */
+bool ingress_poll_ports(struct hula_switch *sw, uint64_t *arrivals);
 
 /* For one who must hold the lock longer than the ports' rings last: the first, called now and then, keeps
  * what has arrived in the switch's own buffers, and the second forwards it before the lock is released. */

@@ -14,8 +14,8 @@ enum {
     MODERATION_NAP = 50 * NS_PER_US,
     MODERATION_WAKES = 16, /* this many within the window start the naps */
     MODERATION_WINDOW = 400 * NS_PER_US,
-    MODERATION_LEAST_HARVEST =
-        4, /* fewer frames from a nap end them, so requests and replies never wait long */
+    /* Fewer frames from a nap end them, so requests and replies never wait long. */
+    MODERATION_LEAST_HARVEST = 4,
 };
 
 /* All zeroes is the start. */
@@ -26,7 +26,8 @@ struct moderation {
     bool is_napping;
 };
 
-/* Call each time that the ports are found empty. `received` counts all frames so far. */
+/* Call each time that the ports are found empty. `received` counts the frames so far, and a super-frame
+ * once: a few of those are work enough for a wake-up. */
 static inline bool moderation_wants_nap(struct moderation *moderation, uint64_t now, uint64_t received) {
     if (moderation->is_napping) {
         moderation->is_napping = received - moderation->received >= MODERATION_LEAST_HARVEST;

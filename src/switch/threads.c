@@ -103,6 +103,7 @@ static void *run_ingress(void *argument) {
     struct hula_switch *sw = threads->sw;
     struct poll_set set = {0};
     struct moderation moderation = {0};
+    uint64_t arrivals = 0;
     prctl(PR_SET_TIMERSLACK, NS_PER_US); /* the default would double a nap */
     for (bool is_stopping = false; !is_stopping;) {
         switch_lock(sw);
@@ -112,11 +113,11 @@ static void *run_ingress(void *argument) {
             for (size_t i = 0; i < sw->port_count; i++)
                 poll_set_add(&set, sw->port_list[i]->backend->fd, POLLIN);
         }
-        bool is_busy = ingress_poll_ports(sw);
+        bool is_busy = ingress_poll_ports(sw, &arrivals);
         if (is_busy)
             switch_service(sw);
         is_stopping = threads->is_stopping;
-        bool naps = !is_busy && moderation_wants_nap(&moderation, sw->now, sw->stats.received);
+        bool naps = !is_busy && moderation_wants_nap(&moderation, sw->now, arrivals);
         switch_unlock(sw);
         if (naps) {
             nanosleep(&(struct timespec){.tv_nsec = MODERATION_NAP}, NULL);

@@ -75,7 +75,7 @@ static bool forward(struct hula_switch *sw, double seconds, struct error *error)
     do {
         for (int i = 0; i < BATCHES_BETWEEN_CLOCKS; i++) {
             switch_lock(sw);
-            ingress_poll_ports(sw);
+            ingress_poll_ports(sw, &(uint64_t){0});
             switch_service(sw);
             switch_unlock(sw);
         }
