@@ -1,20 +1,17 @@
 #include "controllers/common/digest_feed.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "base/util.h"
+#include "control/watch_names.h"
 #include "control/watch_records.h"
 
 static bool subscribe(struct digest_feed *feed, struct error *error) {
     const char *outputs = switch_link_ask(feed->link, error, "show_outputs");
     if (!outputs)
         return false;
-    const char *line = strstr(outputs, "notifications: "), *at = line ? strstr(line, ", at ") : NULL;
-    if (!at)
+    char *address = watch_output_address(outputs, "notifications", &(bool){false});
+    if (!address)
         return error_set(error, "the switch does not say where its notifications go");
-    at += strlen(", at ");
-    char *address = xasprintf("%.*s", (int)strcspn(at, "\n"), at);
     bool ok = subscription_open(&feed->subscription, address, error);
     free(address);
     return ok;

@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "controllers/common/switch_link.h"
+#include "control/switch_link.h"
 #include "observe/subscription.h"
 
 struct digest_feed {

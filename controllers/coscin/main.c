@@ -10,20 +10,9 @@ struct options {
     const char *campus;
 };
 
-FLAG_SETTER(set_control, struct options) {
-    options->where.control_path = value;
-    return true;
-}
-
-FLAG_SETTER(set_config, struct options) {
-    options->config = value;
-    return true;
-}
-
-FLAG_SETTER(set_campus, struct options) {
-    options->campus = value;
-    return true;
-}
+FLAG_KEEPS_TEXT(set_control, struct options, where.control_path)
+FLAG_KEEPS_TEXT(set_config, struct options, config)
+FLAG_KEEPS_TEXT(set_campus, struct options, campus)
 
 static void set_switch(void *options, const char *word) {
     ((struct options *)options)->where.switch_name = word;

@@ -12,20 +12,9 @@ struct options {
     uint64_t period;
 };
 
-FLAG_SETTER(set_config, struct options) {
-    options->config = value;
-    return true;
-}
-
-FLAG_SETTER(set_campus, struct options) {
-    options->campus = value;
-    return true;
-}
-
-FLAG_SETTER(set_interface, struct options) {
-    options->interface = value;
-    return true;
-}
+FLAG_KEEPS_TEXT(set_config, struct options, config)
+FLAG_KEEPS_TEXT(set_campus, struct options, campus)
+FLAG_KEEPS_TEXT(set_interface, struct options, interface)
 
 FLAG_SETTER(set_period, struct options) {
     return value_parse_duration(value, &options->period, error) &&

@@ -21,15 +21,8 @@ struct options {
     const char *weights;
 };
 
-FLAG_SETTER(set_control, struct options) {
-    options->where.control_path = value;
-    return true;
-}
-
-FLAG_SETTER(set_config, struct options) {
-    options->config_path = value;
-    return true;
-}
+FLAG_KEEPS_TEXT(set_control, struct options, where.control_path)
+FLAG_KEEPS_TEXT(set_config, struct options, config_path)
 
 FLAG_SETTER(set_interval, struct options) {
     return value_parse_duration(value, &options->interval, error) &&

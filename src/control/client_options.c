@@ -11,10 +11,7 @@
 
 enum { BMV2_DEFAULT_PORT = 9090 };
 
-FLAG_SETTER(set_control_path, struct client_options) {
-    options->control_path = value;
-    return true;
-}
+FLAG_KEEPS_TEXT(set_control_path, struct client_options, control_path)
 
 FLAG_SETTER(set_tcp_port, struct client_options) {
     return value_parse_number(value, 1, UINT16_MAX, &options->tcp_port, error);

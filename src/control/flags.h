@@ -26,6 +26,13 @@ struct flag {
     static bool name##_typed(__typeof__(type) *options, const char *value __attribute__((unused)),           \
                              struct error *error __attribute__((unused)))
 
+/* Defines a `set` function that only keeps the value. */
+#define FLAG_KEEPS_TEXT(name, type, member)                                                                  \
+    FLAG_SETTER(name, type) {                                                                                \
+        options->member = value;                                                                             \
+        return true;                                                                                         \
+    }
+
 struct program {
     const char *name;
     const char *usage; /* what follows the name, then a description */

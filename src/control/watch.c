@@ -41,20 +41,6 @@ static bool learn_about_switch(struct watch *watch, struct error *error) {
     return watch->filter;
 }
 
-/* The address in a line such as "events: on, subscribers 0, skipped 0, at ADDRESS", or NULL. */
-static char *address_of(const struct watch *watch, size_t source, bool *is_on) {
-    char *heading = xasprintf("\n%s: ", sources[source].name);
-    const char *line = strstr(text_string(&watch->outputs), heading);
-    const char *state = line ? line + strlen(heading) : "";
-    free(heading);
-    const char *end = strchrnul(state, '\n'), *at = strstr(state, ", at ");
-    *is_on = strncmp(state, "on", 2) == 0;
-    if (!at || at > end)
-        return NULL;
-    at += strlen(", at ");
-    return xasprintf("%.*s", (int)(end - at), at);
-}
-
 static bool is_asked_for(const struct watch_options *options, size_t source) {
     for (size_t i = 0; watch_type_name(i); i++)
         if ((i >= WATCH_FIRST_NOTIFICATION) == (source == NOTIFICATIONS) &&
@@ -77,7 +63,7 @@ static bool subscribe(struct watch *watch, struct error *error) {
         bool is_needed = is_asked_for(watch->options, source), is_on = false;
         if (!is_needed && json_object_size(watch->options->types))
             continue;
-        char *address = address_of(watch, source, &is_on);
+        char *address = watch_output_address(text_string(&watch->outputs), sources[source].name, &is_on);
         if (!address) {
             explain_absence(source, error);
             if (is_needed || (source == EVENTS && !has_any))

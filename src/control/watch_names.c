@@ -3,11 +3,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/util.h"
-#include "control/client_link.h"
-#include "control/client_options.h"
+#include "control/switch_link.h"
 #include "control/watch_records.h"
 
 bool watch_ask(const struct watch_options *options, const char *command, struct text *reply,
@@ -15,17 +13,27 @@ bool watch_ask(const struct watch_options *options, const char *command, struct 
     struct client_options place = {.switch_name = options->switch_name,
                                    .control_path = options->control_path,
                                    .tcp_port = options->tcp_port};
-    struct client_link link = {.fd = client_options_connect(&place, error)};
-    if (link.fd < 0)
-        return false;
-    bool ok =
-        client_link_ask(&link, (struct line){command, strlen(command)}, error) &&
-        (!link.reply.failure.length || error_set(error, "the switch refused: %s", link.reply.failure.data));
+    struct switch_link link;
+    const char *answer =
+        switch_link_open(&link, &place, error) ? switch_link_ask(&link, error, "%s", command) : NULL;
+    bool ok = answer;
     if (ok)
-        text_put(reply, text_string(&link.reply.text));
-    close(link.fd);
-    client_link_destroy(&link);
+        text_put(reply, answer);
+    switch_link_close(&link);
     return ok;
+}
+
+char *watch_output_address(const char *outputs, const char *name, bool *is_on) {
+    char *heading = xasprintf("\n%s: ", name);
+    const char *line = strstr(outputs, heading);
+    const char *state = line ? line + strlen(heading) : "";
+    free(heading);
+    const char *end = strchrnul(state, '\n'), *at = strstr(state, ", at ");
+    *is_on = strncmp(state, "on", 2) == 0;
+    if (!at || at > end)
+        return NULL;
+    at += strlen(", at ");
+    return xasprintf("%.*s", (int)(end - at), at);
 }
 
 /* `device` is NULL for the switch's own program. */

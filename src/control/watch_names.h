@@ -1,4 +1,4 @@
-/* The names that hula_events gives to ids, which it asks the switch for. Not thread-safe. */
+/* What a subscriber asks the switch for: its addresses, and the names of its ids. Not thread-safe. */
 #ifndef CONTROL_WATCH_NAMES_H
 #define CONTROL_WATCH_NAMES_H
 
@@ -8,6 +8,10 @@
 /* Runs one command on the switch that the options name, and appends its reply. */
 bool watch_ask(const struct watch_options *options, const char *command, struct text *reply,
                struct error *error);
+
+/* From the reply to show_outputs, the address in a line such as "events: on, subscribers 0, skipped 0, at
+ * ADDRESS", which the caller frees; or NULL. */
+char *watch_output_address(const char *outputs, const char *name, bool *is_on);
 
 /* The switch's own program and each virtual device, as {CONTEXT_ID: {"device": NAME, "ids": IDS}}. The
  * switch's has no "device"; IDS are as in control/watch_records.h. */

@@ -51,10 +51,7 @@ static bool add_port(json_t *set, const char *word, struct error *error) {
     return add_word(set, digits, error);
 }
 
-FLAG_SETTER(set_control, struct watch_options) {
-    options->control_path = value;
-    return true;
-}
+FLAG_KEEPS_TEXT(set_control, struct watch_options, control_path)
 
 FLAG_SETTER(set_thrift_port, struct watch_options) {
     return value_parse_number(value, 1, UINT16_MAX, &options->tcp_port, error);

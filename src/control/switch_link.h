@@ -1,6 +1,6 @@
-/* A controller's connection to its switch's control socket. One thread. */
-#ifndef CONTROLLERS_SWITCH_LINK_H
-#define CONTROLLERS_SWITCH_LINK_H
+/* A program's connection to a switch's control socket. One thread. */
+#ifndef CONTROL_SWITCH_LINK_H
+#define CONTROL_SWITCH_LINK_H
 
 #include "control/client_link.h"
 #include "control/client_options.h"

@@ -1,4 +1,4 @@
-#include "controllers/common/switch_link.h"
+#include "control/switch_link.h"
 
 #include <stdarg.h>
 #include <stdio.h>
