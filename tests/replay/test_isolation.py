@@ -7,7 +7,7 @@ import pytest
 
 from hula.client import Client, CommandError
 from hula_testbed.hosts import hula_routes, port_interface
-from hula_testbed.stats import parse_stats
+from hula.live.stats import parse_stats
 from hula_testbed.system import wait_until
 from support.devices import ROUTER, broadcast_from, inside, refusal_of, start_pair
 from support.frames import udp

@@ -2,7 +2,7 @@
 import signal
 from pathlib import Path
 
-from hula_testbed.stats import PortStats
+from hula.live.stats import PortStats
 from hula_testbed.system import wait_until
 from support.frames import H3, numbered, udp
 

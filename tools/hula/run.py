@@ -1,7 +1,7 @@
 """The run directory's record of the one network that is running.
 
 `network.lock` is locked for as long as the network's process lives. `network.json` holds the run's
-number and its wiring. A record without the lock is what a killed run left.
+number, its wiring and its nodes. A record without the lock is what a killed run left.
 """
 
 import atexit
@@ -55,6 +55,7 @@ class Run:
         self._holders = 0
         self._pid = os.getpid()
         self._wiring: Wiring = {}
+        self._nodes: dict[str, Any] = {}
         self._launched: set[str] = set()
         self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._lock = _take_lock(self.directory)
@@ -65,8 +66,9 @@ class Run:
         """The environment that marks a process as this run's."""
         return {**os.environ, leftovers.MARK_VARIABLE: str(self.id)}
 
-    def publish(self, wiring: Wiring) -> None:
-        """Add switches that are ready to the record."""
+    def publish(self, wiring: Wiring, nodes: dict[str, Any]) -> None:
+        """Add switches that are ready, and their hosts, to the record."""
+        self._nodes.update(nodes)
         self._wiring.update(wiring)
         self._write_record()
 
@@ -77,7 +79,7 @@ class Run:
 
     def _write_record(self) -> None:
         record = {"id": self.id, "pid": self._pid, "namespace": _namespace(),
-                  "launched": sorted(self._launched), "switches": self._wiring}
+                  "launched": sorted(self._launched), "switches": self._wiring, "nodes": self._nodes}
         draft = self.directory / f"{_RECORD}.new"
         draft.write_text(json.dumps(record))
         draft.replace(self.directory / _RECORD)
@@ -96,8 +98,8 @@ class Run:
         Run._current = None
 
 
-def running_wiring() -> Wiring:
-    """The wiring of the running network, for any process in its network namespace."""
+def running_record() -> dict[str, Any]:
+    """The record of the running network, once its switches are ready."""
     directory = paths.run_dir()
     record: dict[str, Any] = {}
     try:
@@ -110,12 +112,18 @@ def running_wiring() -> Wiring:
         raise HulaError(f"cannot read {directory}: run this with sudo") from None
     if not record:
         raise HulaError(f"no network is running (looked in {directory}): start one with ./run.sh --cli")
+    if not record["switches"]:
+        raise HulaError("the network is still starting")
+    return record
+
+
+def running_wiring() -> Wiring:
+    """The wiring of the running network, for any process in its network namespace."""
+    record = running_record()
     if record["namespace"] != _namespace():
         raise HulaError("the network is in another network namespace: "
                         f"run this under `nsenter --net --target {record['pid']}`")
     wiring: Wiring = record["switches"]
-    if not wiring:
-        raise HulaError("the network is still starting")
     return wiring
 
 

@@ -12,6 +12,7 @@ from hula import paths
 from hula.client import Client
 from hula.errors import HulaError
 from hula.link import HulaLink
+from hula.live.record import far_end, record_nodes
 from hula.node import RunNode
 from hula.run import Port
 from hula.runtime import Step, run_steps
@@ -156,7 +157,10 @@ class HulaSwitch(RunNode, Switch):
                 failures.append(f"{switch.name} did not start: {error}")
         if failures:
             raise HulaError("\n".join(failures))
-        switches[0].run.publish({switch.name: switch._wiring() for switch in switches})
+        peers = {far_end(intf).node for switch in switches for intf in switch.intfList() if intf.link}
+        hosts = [peer for peer in peers if not isinstance(peer, Switch)]
+        switches[0].run.publish({switch.name: switch._wiring() for switch in switches},
+                                record_nodes(switches, hosts))
 
     def _launch(self) -> None:
         if self.connected():
@@ -186,7 +190,7 @@ class HulaSwitch(RunNode, Switch):
         ports = []
         for number, intf in self._port_interfaces():
             if intf.link:
-                far = intf.link.intf2 if intf.link.intf1 is intf else intf.link.intf1
+                far = far_end(intf)
                 ports.append(Port(number=number, interface=intf.name, peer=far.node.name,
                                   peer_port=far.node.ports[far],
                                   host_ip=None if isinstance(far.node, Switch) else far.IP()))

@@ -8,7 +8,7 @@ from pathlib import Path
 from hula import paths
 from hula.client import Client
 from hula.errors import HulaError
-from hula_testbed.stats import parse_stats
+from hula.live.stats import parse_stats
 from hula_testbed.system import PATIENCE_SECONDS
 
 

@@ -8,9 +8,9 @@ from typing import Collection, Iterable
 
 from hula.client import Client
 from hula.errors import HulaError
+from hula.live.stats import Stats, parse_stats
 
 from .hosts import port_interface
-from .stats import Stats, parse_stats
 from .system import PATIENCE_SECONDS, PROJECT, wait_until
 
 

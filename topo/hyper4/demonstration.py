@@ -11,7 +11,7 @@ from typing import Any
 from hula.client import Client
 from hula.demonstration import expect
 from hula.traffic import ping, wait_for
-from hula_testbed.stats import parse_stats
+from hula.live.stats import parse_stats
 
 FOLDER = Path(__file__).parent
 STREAM = [sys.executable, str(FOLDER / "stream.py")]

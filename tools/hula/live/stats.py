@@ -2,6 +2,9 @@
 import re
 from dataclasses import dataclass
 
+from hula.live.description import Network
+from hula.live.reach import ask_all
+
 
 @dataclass(frozen=True)
 class PortStats:
@@ -43,3 +46,8 @@ def parse_stats(reply: str) -> Stats:
         elif first != "skipped":
             ports[int(first)] = PortStats(**dict(zip(header.split()[1:], map(int, rest))))
     return Stats(ports, drops, **totals)
+
+
+def read_stats(network: Network) -> dict[str, Stats]:
+    """By switch. One that does not answer is left out."""
+    return ask_all(network, lambda _, client: parse_stats(client.run("show_stats")))
