@@ -7,10 +7,12 @@ export HULA_BUILD_DIR=${HULA_BUILD_DIR:-$root/build}
 # shellcheck source=tools/packages.sh
 source "$root/tools/packages.sh"
 
+packages=(build run)
 for argument in "$@"; do
     if [[ $argument == -h || $argument == --help ]] && [[ -x /usr/bin/python3 ]]; then
         exec "$root/tools/hula_net" --help
     fi
+    [[ $argument != --web ]] || packages+=(web)
     # Saving needs no build and no root, and the files should be the user's.
     if [[ $argument == --save || $argument == --save=* ]]; then
         [[ -x /usr/bin/python3 ]] || install_packages run </dev/null
@@ -19,7 +21,7 @@ for argument in "$@"; do
 done
 
 # Standard input may hold the commands for `--exec -`.
-install_packages build run </dev/null
+install_packages "${packages[@]}" </dev/null
 build_programs "$root" </dev/null
 
 # With no shell in between, a signal sent to this script reaches hula_net.

@@ -43,7 +43,7 @@ suite=${1:-all}
 [ $# -eq 0 ] || shift
 case $suite in
 all)
-    install_packages build run test
+    install_packages build run test web browser
     build
     run_ctest
     run_pytest "$@"
@@ -54,7 +54,7 @@ unit)
     run_ctest
     ;;
 replay | network)
-    install_packages build run test
+    install_packages build run test web browser
     build
     run_pytest "tests/$suite" "$@"
     ;;

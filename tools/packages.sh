@@ -18,12 +18,14 @@ packages_of_group() {
     build) echo gcc libc6-dev make cmake pkg-config libpcap-dev libjudy-dev libxxhash-dev zlib1g-dev libmnl-dev \
         libnanomsg-dev libgmp-dev libjansson-dev libedit-dev libcmocka-dev ;;
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
+    web) echo node-d3 libjs-chart.js ;;
+    browser) echo chromium chromium-driver python3-selenium ;;
     plot) echo python3-matplotlib ;;
     test) echo python3-pytest iperf3 python3-matplotlib ;;
     benchmark) echo iperf3 python3-matplotlib openvswitch-switch ;;
-    lint) echo git clang-format clang-tidy flake8 mypy shellcheck ;;
+    lint) echo git clang-format clang-tidy flake8 mypy shellcheck eslint ;;
     *)
-        echo "$0: no package group '$1': there are build, run, plot, test, benchmark and lint" >&2
+        echo "$0: no package group '$1': there are build, run, web, browser, plot, test, benchmark and lint" >&2
         return 1
         ;;
     esac

@@ -4,8 +4,10 @@ import argparse
 import io
 import os
 import shlex
+import signal
 import sys
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -18,6 +20,7 @@ from hula.fabric.shapes import is_shape
 from hula.manifest import Manifest, bundled_networks, find_manifest
 from hula.programs import Program
 from hula.topology import load_network
+from hula.web.files import load_files
 
 
 def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
@@ -37,12 +40,15 @@ def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
     mode.add_argument("--cli", action="store_true", help="no demonstration: open the prompt")
     mode.add_argument("--exec", metavar="FILE", dest="script", type=argparse.FileType(errors="replace"),
                       help="no demonstration: run the Mininet commands in FILE (- is standard input)")
+    parser.add_argument("--web", action="store_true", help="serve a live page of the network on 127.0.0.1")
     parser.add_argument("--build-dir", metavar="DIR", type=Path, default=paths.build_dir(),
                         help="where logs/ and pcaps/ go (default: build/)")
     fabric = FabricArguments(parser)
     arguments = parser.parse_args()
     if arguments.save is not None and (arguments.cli or arguments.script):
         parser.error("--save starts no network, so it goes with neither --cli nor --exec")
+    if arguments.save is not None and arguments.web:
+        parser.error("--save starts no network, so --web has nothing to show")
     if arguments.save is not None and arguments.program:
         parser.error("--save does not keep --program: give it when you start the saved network")
     if arguments.network and is_shape(arguments.network) and not _is_saved_network(arguments.network):
@@ -76,7 +82,9 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
 
     from hula.network import check_switches, log_dir, pcap_dir, running_network
     from hula.prompt import Prompt, run_script
+    from hula.web.server import serving
 
+    page_files = load_files() if arguments.web else None
     output = arguments.build_dir.absolute()
     script: TextIO | None = arguments.script
     if arguments.cli and not sys.stdin.isatty():
@@ -94,8 +102,10 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
         if net.background:
             print(f"Output of the background programs: {paths.shortest(log_dir(output))}/<name>.log")
 
-    with running_network(manifest, output) as net:
+    with running_network(manifest, output) as net, ExitStack() as page:
         _announce(title, manifest, net)
+        if page_files:
+            print(f"Live page: {page.enter_context(serving(title, page_files))}")
         if script:
             run_script(net, script)
             return
@@ -113,6 +123,10 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
                   f"`hula_cli {manifest.switches[0]}`; `exit` ends the network.")
             with signals.interactive():
                 Prompt(net)
+        elif page_files:
+            print("The network and its page stay up until Ctrl-C.")
+            while True:
+                signal.pause()
 
 
 def _announce(title: str, manifest: Manifest, net: Any) -> None:
