@@ -11,17 +11,18 @@ enum hula_color { HULA_GREEN, HULA_YELLOW, HULA_RED };
 /* As `mcast_grp`: every port that is up, but the one that the packet came in on. */
 #define HULA_FLOOD UINT32_MAX
 
-/* Only the switch makes these. Metadata has its v1model name; times are nanoseconds on the switch's clock. */
+/* Only the switch makes these, so never copy one: pass on the pointer. Metadata has its v1model name; times
+ * are nanoseconds on the switch's clock. */
 struct hula_packet {
     uint8_t *data;
-    uint32_t length;
-    void *scratch; /* the pipeline's own, zeroed before parsing */
+    uint32_t length; /* read only: hula_insert_bytes() and hula_remove_bytes() change it */
+    void *scratch;   /* the pipeline's own, zeroed before parsing */
 
     uint32_t ingress_port;
-    uint32_t egress_spec;
-    uint32_t mcast_grp;  /* unless 0, copies go to this group and `egress_spec` is ignored */
-    uint8_t priority;    /* which of the port's queues; the highest is served first */
-    uint8_t meter_color; /* enum hula_color */
+    uint32_t egress_spec; /* the port to leave by; 0 until ingress sets it */
+    uint32_t mcast_grp;   /* unless 0, copies go to this group and `egress_spec` is ignored */
+    uint8_t priority;     /* which of the port's queues; the highest is served first */
+    uint8_t meter_color;  /* enum hula_color */
     uint64_t ingress_time;
 
     /* Valid in egress. A depth does not count this packet. */

@@ -2,7 +2,10 @@
  *
  * The CLI, the log and the events are driven by this descriptor. An object's id is its index in its array.
  * A pipeline keeps no global state: the switch makes a set of tables and registers for each device that runs
- * it, and calls a device's functions from one thread at a time. They must not block or allocate. */
+ * it, and calls a device's functions from one thread at a time. They must not block or allocate.
+ *
+ * Later versions add members only at the end of a struct, where zero keeps the old behaviour, and values only
+ * at the end of an enum. Initialise members by name, and what you leave out is zero. */
 #ifndef HULA_PIPELINE_H
 #define HULA_PIPELINE_H
 
@@ -18,8 +21,6 @@
 #define HULA_LIST(member, type, ...) HULA_ARRAY(member, ((const type[]){__VA_ARGS__}))
 
 /* Keys and arguments are arrays of words. A field takes one word for each 64 bits, the lowest word first. */
-#define HULA_WORDS(bits) ((unsigned)(((int)(bits)-1) / 64) + 1)
-
 struct hula_field {
     const char *name;
     unsigned bits;
@@ -50,7 +51,8 @@ struct hula_key {
     enum hula_match match;
 };
 
-/* An entry that is part of the program. For a range field, `value` and `mask` hold its first and last value.
+/* An entry that is part of the program. An exact field has a full mask. For a range field, `value` and `mask`
+ * hold its first and last value.
  */
 struct hula_entry {
     const uint64_t *value;
@@ -91,8 +93,7 @@ struct hula_table {
     const char *name;
     const struct hula_key *keys;
     size_t keys_count;
-    const uint64_t *key_mask; /* optional: entries lose the bits that are clear in it, as keys must */
-    const unsigned *actions;  /* ids of the actions that its entries may use */
+    const unsigned *actions; /* ids of the actions that its entries may use */
     size_t actions_count;
     size_t size;
     struct hula_call default_call; /* a NULL action means that a miss does nothing */
@@ -100,7 +101,7 @@ struct hula_table {
     const struct hula_counter *counter;
     const struct hula_meter *meter; /* a hit sets the packet's `meter_color` before the action runs */
     bool supports_timeout;
-    bool is_default_constant;
+    bool is_default_constant;         /* the CLI cannot change `default_call` */
     bool is_default_action_constant;  /* its arguments may still change */
     const struct hula_entry *entries; /* constant: a table that has any takes no others */
     size_t entries_count;
@@ -134,7 +135,7 @@ typedef void (*hula_stage)(struct hula_packet *packet);
 
 struct hula_pipeline {
     const char *name;
-    const char *summary;
+    const char *summary; /* optional: one line for --list-pipelines */
 
     /* True if a TCP or UDP super-frame gets the same treatment as each of its segments would, and the
      * pipeline keeps their checksum right (see hula_checksum_is_partial). Otherwise it sees only finished
@@ -144,7 +145,7 @@ struct hula_pipeline {
     /* Bytes of `packet->scratch`. It is copied with the packet, so it holds offsets, not pointers. */
     size_t scratch_size;
 
-    const char *const *headers;
+    const char *const *headers; /* their names, for hula_parsed() and hula_emitted() */
     size_t headers_count;
     const struct hula_action *actions;
     size_t actions_count;
@@ -163,14 +164,13 @@ struct hula_pipeline {
     const struct hula_setting *settings;
     size_t settings_count;
 
+    /* A packet goes through these in order, and waits in its port's queue between ingress and egress. */
     hula_stage parse; /* optional */
     const hula_stage *ingress;
     size_t ingress_count;
     const hula_stage *egress;
     size_t egress_count;
     hula_stage deparse; /* optional */
-
-    struct pipeline_owner *owner; /* for the switch's own loader; leave it NULL */
 };
 
 #endif

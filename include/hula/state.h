@@ -1,4 +1,5 @@
-/* The state of the device that a packet is in, by the ids of its pipeline's descriptor. */
+/* The state of the device that a packet is in, by the ids of its pipeline's descriptor. An id is not checked:
+ * it must be one that the descriptor has. */
 #ifndef HULA_STATE_H
 #define HULA_STATE_H
 

@@ -13,6 +13,9 @@
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define ROUND_UP(value, step) (((value) + (step)-1) / (step) * (step))
 
+/* The words that a field takes in a key, in arguments or in a register. */
+#define HULA_WORDS(bits) ((unsigned)(((int)(bits)-1) / 64) + 1)
+
 enum { CACHE_LINE = 64 };
 
 /* The lowest `bits` bits, or all 64. */

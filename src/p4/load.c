@@ -69,14 +69,12 @@ const struct hula_pipeline *p4_load(const char *json, size_t length, const char 
     if (!loader.root)
         return NULL;
     struct p4_program *program = loader.program = xcalloc(1, sizeof *program);
-    program->owner = (struct pipeline_owner){.holders = 1,
-                                             .destroy = destroy_program,
-                                             .start_device = p4_device_start,
-                                             .stop_device = p4_device_stop};
+    program->owner = (struct pipeline_owner){
+        .destroy = destroy_program, .start_device = p4_device_start, .stop_device = p4_device_stop};
     program->json = memcpy(loader_keep(&loader, length + 1, 1), json, length);
     program->pipeline.name = loader_printf(&loader, "%s", name);
     program->pipeline.summary = "a P4 program";
-    program->pipeline.owner = &program->owner;
+    pipeline_adopt(&program->owner, &program->pipeline);
     v1model_set_stages(&program->pipeline);
 
     loader.current = loader.root;
@@ -88,7 +86,7 @@ const struct hula_pipeline *p4_load(const char *json, size_t length, const char 
     destroy_loader(&loader);
     if (is_loaded)
         return &program->pipeline;
-    destroy_program(&program->owner);
+    pipeline_release(&program->pipeline);
     return NULL;
 }
 
@@ -114,6 +112,6 @@ const struct hula_pipeline *p4_load_file(const char *path, struct error *error) 
 }
 
 const char *p4_json_of(const struct hula_pipeline *pipeline) {
-    return pipeline->owner && pipeline->owner->destroy == destroy_program ? p4_program_of(pipeline)->json
-                                                                          : NULL;
+    const struct pipeline_owner *owner = pipeline_owner_of(pipeline);
+    return owner && owner->destroy == destroy_program ? p4_program_of(pipeline)->json : NULL;
 }

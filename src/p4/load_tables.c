@@ -86,15 +86,15 @@ static size_t load_keys(struct loader *loader, const json_t *json, struct hula_t
 }
 
 /* p4c matches on a slice by masking its field. */
-static void load_key_mask(struct loader *loader, const json_t *json, struct hula_table *table,
-                          size_t key_words) {
+static void load_key_mask(struct loader *loader, const json_t *json, const struct hula_table *table,
+                          size_t key_words, const uint64_t **key_mask) {
     const json_t *list = loader_list(loader, json, "key");
     uint64_t *words = memset(KEEP(loader, key_words, uint64_t), 0xff, key_words * sizeof *words);
     for (size_t i = 0, word = 0; i < table->keys_count; word += HULA_WORDS(table->keys[i].bits), i++) {
         const json_t *mask = loader_optional(json_array_get(list, i), "mask");
         if (mask) {
             load_words(loader, mask, table->keys[i].bits, words + word);
-            table->key_mask = words;
+            *key_mask = words;
         }
     }
 }
@@ -201,6 +201,8 @@ void load_tables(struct loader *loader) {
     const json_t **objects = gather(loader, "tables", &pipeline->tables_count);
     struct hula_table *tables = KEEP(loader, pipeline->tables_count, struct hula_table);
     pipeline->tables = tables;
+    const uint64_t **key_masks = KEEP(loader, pipeline->tables_count, const uint64_t *);
+    loader->program->owner.key_masks = key_masks;
     for (size_t i = 0; i < pipeline->tables_count; i++) {
         const json_t *json = objects[i];
         struct hula_table *table = &tables[i];
@@ -209,7 +211,7 @@ void load_tables(struct loader *loader) {
         table->size = loader_integer_at(loader, json, "max_size", 0, INT64_MAX);
         table->supports_timeout = loader_flag(loader, json, "support_timeout", false);
         size_t key_words = load_keys(loader, json, table);
-        load_key_mask(loader, json, table, key_words);
+        load_key_mask(loader, json, table, key_words, &key_masks[i]);
         load_action_list(loader, json, table);
         attach_externs(loader, json, table);
         load_default(loader, json, table);

@@ -1,5 +1,7 @@
 #include "state/call.h"
 
+#include "base/util.h"
+
 #include <string.h>
 
 size_t action_arg_words(const struct hula_action *action) {

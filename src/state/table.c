@@ -68,9 +68,9 @@ static size_t reserve_state(struct table *table, bool is_declared, size_t size) 
     return word;
 }
 
-bool table_init(struct table *table, const struct hula_pipeline *pipeline, const struct hula_table *spec,
-                struct error *error) {
-    *table = (struct table){.spec = spec};
+bool table_init_masked(struct table *table, const struct hula_pipeline *pipeline,
+                       const struct hula_table *spec, const uint64_t *key_mask, struct error *error) {
+    *table = (struct table){.spec = spec, .key_mask = key_mask};
     if (!study_key(table, error))
         return false;
     for (size_t i = 0; i < spec->actions_count; i++)
@@ -177,8 +177,8 @@ static void write_match(const struct table *table, const struct match *match, st
         const struct hula_key *key = &table->spec->keys[i];
         for (size_t end = at + HULA_WORDS(key->bits); at < end; at++) {
             entry->words[at] = match->value[at] & (key->match == HULA_RANGE ? UINT64_MAX : match->mask[at]);
-            if (table->spec->key_mask)
-                entry->words[at] &= table->spec->key_mask[at];
+            if (table->key_mask)
+                entry->words[at] &= table->key_mask[at];
             entry->words[table->key_words + at] = match->mask[at];
             if (key->match == HULA_LPM)
                 ignored_bits += (uint64_t)__builtin_popcountll(~match->mask[at]);

@@ -53,6 +53,7 @@ struct table {
     bool has_precedence;     /* for the tuple classifier: the smallest wins, then the lowest index */
     struct profile *profile; /* set by the table's owner, if the spec names one */
     struct profile_target *default_target; /* if not NULL, it stands in for the default call */
+    const uint64_t *key_mask; /* optional: entries lose the bits that are clear in it, as keys must */
 };
 
 /* Compares two values of a field, as the ends of a range are compared. */
@@ -63,8 +64,14 @@ static inline bool words_are_less(const uint64_t *left, const uint64_t *right, s
 }
 
 /* The table starts with its constant entries. */
-bool table_init(struct table *table, const struct hula_pipeline *pipeline, const struct hula_table *spec,
-                struct error *error);
+bool table_init_masked(struct table *table, const struct hula_pipeline *pipeline,
+                       const struct hula_table *spec, const uint64_t *key_mask, struct error *error);
+
+static inline bool table_init(struct table *table, const struct hula_pipeline *pipeline,
+                              const struct hula_table *spec, struct error *error) {
+    return table_init_masked(table, pipeline, spec, NULL, error);
+}
+
 void table_destroy(struct table *table);
 
 /* The entry that these are the words of, or NULL for NULL. */

@@ -10,8 +10,8 @@
 static const struct device_part *const parts[] = {DEVICE_PARTS(PART_ADDRESS)};
 
 static bool init_state(struct device *device, struct error *error) {
-    if (device->pipeline->owner)
-        device->pipeline->owner->start_device(device);
+    if (device->pipeline_owner)
+        device->pipeline_owner->start_device(device);
     if (device->pipeline->scratch_size > POOL_MAX_SCRATCH)
         return error_set(error, "headers and metadata take %zu bytes a packet, and the limit is %d",
                          device->pipeline->scratch_size, POOL_MAX_SCRATCH);
@@ -25,17 +25,20 @@ static void destroy_state(struct device *device) {
     for (size_t i = ARRAY_SIZE(parts); i-- > 0;)
         if (parts[i]->destroy)
             parts[i]->destroy(device);
-    if (device->pipeline->owner)
-        device->pipeline->owner->stop_device(device);
-    *device = (struct device){
-        .pipeline = device->pipeline, .owner = device->owner, .vdev = device->vdev, .tracer = device->tracer};
+    if (device->pipeline_owner)
+        device->pipeline_owner->stop_device(device);
+    *device = (struct device){.pipeline = device->pipeline,
+                              .pipeline_owner = device->pipeline_owner,
+                              .owner = device->owner,
+                              .vdev = device->vdev,
+                              .tracer = device->tracer};
 }
 
 struct device *device_create(struct hula_switch *owner, const struct hula_pipeline *pipeline,
                              struct error *error) {
     struct device *device = xcalloc(1, sizeof *device);
     device->pipeline = pipeline;
-    pipeline_hold(pipeline);
+    device->pipeline_owner = pipeline_hold(pipeline);
     device->owner = owner;
     device->tracer = (struct tracer){.observer = owner->observer, .pipeline = pipeline};
     if (init_state(device, error))

@@ -12,6 +12,7 @@ struct hula_switch;
 
 struct device {
     const struct hula_pipeline *pipeline;
+    struct pipeline_owner *pipeline_owner; /* NULL for native code */
     struct hula_switch *owner;
     struct vdev *vdev; /* NULL unless the switch hosts many devices */
     struct tracer tracer;

@@ -4,6 +4,7 @@
 #include "hula/state.h"
 #include "switch/device_parts.h"
 #include "switch/entry_use.h"
+#include "switch/pipeline_owner.h"
 #include "switch/selector.h"
 #include "switch/stages.h"
 
@@ -12,7 +13,8 @@ static bool init_tables(struct device *device, struct error *error) {
     device->tables = xcalloc(pipeline->tables_count, sizeof *device->tables);
     for (size_t i = 0; i < pipeline->tables_count; i++) {
         const struct hula_table *spec = &pipeline->tables[i];
-        if (!table_init(&device->tables[i], pipeline, spec, error))
+        const uint64_t *key_mask = device->pipeline_owner ? device->pipeline_owner->key_masks[i] : NULL;
+        if (!table_init_masked(&device->tables[i], pipeline, spec, key_mask, error))
             return false;
         if (spec->profile)
             device->tables[i].profile = &device->profiles[spec->profile - pipeline->profiles];

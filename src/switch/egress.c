@@ -84,7 +84,7 @@ void egress_depart_without_port(struct hula_switch *sw, struct packet *packet) {
     packet->public.enq_qdepth = packet->public.deq_qdepth = 0;
     /* As in BMv2, a loaded program's egress runs for any port number: it may recirculate, clone or count. */
     bool runs_egress =
-        packet->device->pipeline->owner || device_port_is_linked(packet->device, packet->public.egress_port);
+        packet->device->pipeline_owner || device_port_is_linked(packet->device, packet->public.egress_port);
     end_without_port(sw, packet, !runs_egress || stages_run_egress(packet));
 }
 

@@ -29,7 +29,7 @@ static void run_ingress(struct device *device, uint32_t ingress_port, struct pac
 }
 
 static bool takes_unfinished(struct device *device, uint32_t ingress_port, struct packet *packet) {
-    const struct pipeline_owner *owner = device->pipeline->owner;
+    const struct pipeline_owner *owner = device->pipeline_owner;
     packet->public.ingress_port = ingress_port;
     return device->pipeline->takes_super_frames ||
            (packet->frames > 1 && owner && owner->keeps_whole && owner->keeps_whole(device, packet));

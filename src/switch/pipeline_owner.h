@@ -1,5 +1,5 @@
 /* A pipeline that was made at run time lives while anything holds it. Needs the switch's lock once a device
- * runs it. For a compiled-in pipeline, which has no owner, these calls do nothing. */
+ * runs it. For native code, which has no owner, these calls do nothing. */
 #ifndef SWITCH_PIPELINE_OWNER_H
 #define SWITCH_PIPELINE_OWNER_H
 
@@ -9,6 +9,8 @@ struct device;
 struct packet;
 
 struct pipeline_owner {
+    const struct hula_pipeline *pipeline;
+    struct pipeline_owner *next;
     size_t holders;
     void (*destroy)(struct pipeline_owner *owner);
 
@@ -20,21 +22,23 @@ struct pipeline_owner {
     bool (*keeps_whole)(struct device *device, const struct packet *packet);
 
     const uint32_t *digest_ids; /* the program's own, by position */
+    const uint64_t **key_masks; /* by table: see struct table */
 };
+
+/* Makes `owner` the pipeline's, with the caller as its one holder. The descriptor is public, so it does not
+ * point back. */
+void pipeline_adopt(struct pipeline_owner *owner, const struct hula_pipeline *pipeline);
+
+/* The owner, or NULL. These search: on the packet path, use the device's `pipeline_owner`. */
+struct pipeline_owner *pipeline_owner_of(const struct hula_pipeline *pipeline);
+struct pipeline_owner *pipeline_hold(const struct hula_pipeline *pipeline);
+
+void pipeline_release(const struct hula_pipeline *pipeline);
 
 /* What notifications call a digest. */
 static inline unsigned pipeline_digest_id(const struct hula_pipeline *pipeline, size_t position) {
-    return pipeline->owner ? pipeline->owner->digest_ids[position] : (unsigned)position;
-}
-
-static inline void pipeline_hold(const struct hula_pipeline *pipeline) {
-    if (pipeline->owner)
-        pipeline->owner->holders++;
-}
-
-static inline void pipeline_release(const struct hula_pipeline *pipeline) {
-    if (pipeline->owner && --pipeline->owner->holders == 0)
-        pipeline->owner->destroy(pipeline->owner);
+    const struct pipeline_owner *owner = pipeline_owner_of(pipeline);
+    return owner ? owner->digest_ids[position] : (unsigned)position;
 }
 
 #endif
