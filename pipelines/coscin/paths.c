@@ -23,7 +23,7 @@ static struct flow_key key_of_replies(const struct hula_packet *packet, struct a
 /* False if there is no room. An ICMP error follows its flow, and starts none. */
 static bool keep(struct hula_packet *packet, struct flow_key key, struct address_pair rewritten) {
     struct hula_call call = {&coscin_pipeline.actions[REWRITE], (uint64_t[]){rewritten.src, rewritten.dst}};
-    return coscin_scratch(packet)->quote.is_valid ||
+    return coscin_scratch(packet)->lan.quote.is_valid ||
            hula_table_learn(packet, FLOWS, key.words, &call, hula_setting(packet, FLOW_TIME)) != HULA_NO_ROOM;
 }
 
@@ -43,6 +43,8 @@ static bool follow(struct hula_packet *packet) {
 /* If these ports forced a path before, their replies must now come from the real address again. */
 static void end_forcing(struct hula_packet *packet, struct address_pair real) {
     struct coscin_scratch *scratch = coscin_scratch(packet);
+    if (!hula_register_read(packet, HAS_FORCED, scratch->conversation.src_port))
+        return;
     struct address_pair chosen = scratch->ends;
     struct flow_key replies = key_of_replies(packet, real);
     if (hula_table_apply(packet, FLOWS, replies.words).hit)
@@ -53,7 +55,7 @@ static void end_forcing(struct hula_packet *packet, struct address_pair real) {
 void coscin_follow_flow(struct hula_packet *packet) {
     struct coscin_scratch *scratch = coscin_scratch(packet);
     struct address_pair arrived = scratch->ends;
-    scratch->is_settled = scratch->ipv4.is_valid && follow(packet);
+    scratch->is_settled = scratch->lan.ipv4.is_valid && follow(packet);
     if (scratch->is_settled)
         end_forcing(packet, arrived);
 }
@@ -73,6 +75,7 @@ void coscin_forced_path(struct hula_packet *packet, const struct hula_call *call
     if (!keep(packet, key_of_replies(packet, (struct address_pair){ends->src, moved.dst}),
               (struct address_pair){ends->dst, ends->src}))
         hula_drop(packet, "flow_table_full");
+    hula_register_write(packet, HAS_FORCED, coscin_scratch(packet)->conversation.src_port, 1);
     ends->src = moved.src;
 }
 

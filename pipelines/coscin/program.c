@@ -3,10 +3,8 @@
 
 #include "stages/l2_learning.h"
 
-enum { ETHERNET, ARP, IPV4 };
-
 static void answer_arp(struct hula_packet *packet, const struct hula_call *call) {
-    const struct arp *arp = &coscin_scratch(packet)->arp;
+    const struct arp *arp = &coscin_scratch(packet)->lan.arp;
     if (!arp->is_request)
         return;
     packet->mcast_grp = 0;
@@ -16,7 +14,7 @@ static void answer_arp(struct hula_packet *packet, const struct hula_call *call)
 static void translate_arp(struct hula_packet *packet, const struct hula_call *call) {
     struct coscin_scratch *scratch = coscin_scratch(packet);
     struct address_pair moved = move_to_subnets(scratch->ends, call);
-    if (scratch->arp.is_valid)
+    if (scratch->lan.arp.is_valid)
         arp_readdress(packet, moved.src, moved.dst);
 }
 
@@ -79,23 +77,19 @@ static const struct l2_learning bridge = {
 
 static void parse(struct hula_packet *packet) {
     struct coscin_scratch *scratch = coscin_scratch(packet);
-    if (!frame_holds(packet, 0, HULA_ETH_SIZE))
-        return;
-    hula_parsed(packet, ETHERNET);
-    if (arp_parse(packet, &scratch->arp)) {
-        hula_parsed(packet, ARP);
-        scratch->ends = (struct address_pair){scratch->arp.sender, scratch->arp.target};
-    } else if (ethernet_type(packet) == HULA_TYPE_IPV4 && ipv4_parse(packet, HULA_ETH_SIZE, &scratch->ipv4)) {
-        hula_parsed(packet, IPV4);
-        icmp_parse_quote(packet, &scratch->ipv4, &scratch->quote);
-        scratch->ends = addresses_in_effect(&scratch->ipv4, &scratch->quote);
-        scratch->conversation = conversation_read(packet, FRAGMENT_PORTS, &scratch->ipv4, &scratch->quote);
+    struct lan_headers *lan = &scratch->lan;
+    lan_parse(packet, lan);
+    if (lan->arp.is_valid) {
+        scratch->ends = (struct address_pair){lan->arp.sender, lan->arp.target};
+    } else if (lan->ipv4.is_valid) {
+        scratch->ends = addresses_in_effect(&lan->ipv4, &lan->quote);
+        scratch->conversation = conversation_read(packet, FRAGMENT_PORTS, &lan->ipv4, &lan->quote);
     }
 }
 
 /* A station's address is taken from ARP alone, because a router sends IP packets in others' names. */
 static void check_source(struct hula_packet *packet) {
-    const struct arp *arp = &coscin_scratch(packet)->arp;
+    const struct arp *arp = &coscin_scratch(packet)->lan.arp;
     uint64_t station[] = {hula_load48(packet->data + HULA_ETH_SRC), packet->ingress_port, arp->sender};
     l2_learn_source(packet, &bridge);
     if (arp->sender &&
@@ -112,20 +106,18 @@ static void catch_all(struct hula_packet *packet) {
     const struct coscin_scratch *scratch = coscin_scratch(packet);
     if (!scratch->is_settled)
         hula_table_apply(packet, CATCH_ALL,
-                         (uint64_t[]){ethernet_type(packet), packet->ingress_port, scratch->arp.is_request,
-                                      scratch->ends.src, scratch->ends.dst});
+                         (uint64_t[]){ethernet_type(packet), packet->ingress_port,
+                                      scratch->lan.arp.is_request, scratch->ends.src, scratch->ends.dst});
 }
 
 static void deparse(struct hula_packet *packet) {
     struct coscin_scratch *scratch = coscin_scratch(packet);
-    hula_emitted(packet, ETHERNET);
-    if (scratch->ipv4.is_valid)
-        addresses_change(packet, &scratch->ipv4, &scratch->quote, scratch->ends);
-    if (scratch->arp.is_valid || scratch->ipv4.is_valid)
-        hula_emitted(packet, scratch->arp.is_valid ? ARP : IPV4);
+    if (scratch->lan.ipv4.is_valid)
+        addresses_change(packet, &scratch->lan.ipv4, &scratch->lan.quote, scratch->ends);
+    lan_emit(packet, &scratch->lan);
 }
 
-static const char *const header_names[] = {"ethernet", "arp", "ipv4"};
+static const char *const header_names[] = {LAN_HEADER_NAMES};
 
 const struct hula_pipeline coscin_pipeline = {
     .name = "coscin",
@@ -135,7 +127,7 @@ const struct hula_pipeline coscin_pipeline = {
     HULA_ARRAY(headers, header_names),
     HULA_ARRAY(actions, actions),
     HULA_ARRAY(tables, tables),
-    HULA_LIST(registers, struct hula_register, FRAGMENT_PORTS_REGISTER),
+    HULA_LIST(registers, struct hula_register, FRAGMENT_PORTS_REGISTER, {"has_forced", 1, UINT16_MAX + 1}),
     HULA_LIST(counters, struct hula_counter, {"unpinned", 1}),
     HULA_ARRAY(digests, digests),
     HULA_ARRAY(settings, settings),

@@ -3,9 +3,8 @@
 #define COSCIN_PROGRAM_H
 
 #include "hula/state.h"
-#include "stages/arp.h"
 #include "stages/conversation.h"
-#include "stages/rewrite.h"
+#include "stages/lan.h"
 
 enum { SMAC, DMAC, FLOWS, CATCH_ALL };
 enum {
@@ -23,14 +22,12 @@ enum {
 enum { MAC_LEARN, STATION_SEEN, REPORT };
 enum { FLOW_TIME, AGEING_TIME };
 enum { UNPINNED };
-enum { FRAGMENT_PORTS };
+enum { FRAGMENT_PORTS, HAS_FORCED /* by source port: whether any flow from it has forced a path */ };
 
 extern const struct hula_pipeline coscin_pipeline;
 
 struct coscin_scratch {
-    struct ipv4 ipv4;
-    struct ipv4 quote; /* of an ICMP error */
-    struct arp arp;
+    struct lan_headers lan;
     struct conversation conversation;
     struct address_pair ends; /* what the tables match; actions change them */
     bool is_settled;          /* by an entry of `flows` */

@@ -35,7 +35,7 @@ static void send_to_server(struct hula_packet *packet, struct address_pair ends)
         connection.server = scratch->station;
     }
     connection_keep(packet, &connection);
-    addresses_change(packet, &scratch->ipv4, &scratch->quote,
+    addresses_change(packet, &scratch->lan.ipv4, &scratch->lan.quote,
                      (struct address_pair){ends.src, connection.server.address});
     hula_store48(packet->data + HULA_ETH_DST, connection.server.mac);
     scratch->is_balanced = true;
@@ -54,7 +54,8 @@ static void hide_server(struct hula_packet *packet, struct address_pair ends, st
         (connection.action != KEEP_SERVER &&
          (connection.is_opening || filter(packet, ends.dst, ends.src) == REPLY_AS)))
         return;
-    addresses_change(packet, &scratch->ipv4, &scratch->quote, (struct address_pair){shown.address, ends.dst});
+    addresses_change(packet, &scratch->lan.ipv4, &scratch->lan.quote,
+                     (struct address_pair){shown.address, ends.dst});
     hula_store48(packet->data + HULA_ETH_SRC, shown.mac);
 }
 
@@ -69,13 +70,14 @@ static void note_direct_contact(struct hula_packet *packet, struct address_pair 
 
 void elcp_balance(struct hula_packet *packet) {
     struct elcp_scratch *scratch = elcp_scratch(packet);
-    if (scratch->arp.is_request && filter(packet, scratch->arp.sender, scratch->arp.target) == BALANCE) {
-        arp_answer(packet, &scratch->arp, scratch->station.mac);
+    if (scratch->lan.arp.is_request &&
+        filter(packet, scratch->lan.arp.sender, scratch->lan.arp.target) == BALANCE) {
+        arp_answer(packet, &scratch->lan.arp, scratch->station.mac);
         scratch->is_answered = true;
     }
-    if (!scratch->ipv4.is_valid)
+    if (!scratch->lan.ipv4.is_valid)
         return;
-    struct address_pair ends = addresses_in_effect(&scratch->ipv4, &scratch->quote);
+    struct address_pair ends = addresses_in_effect(&scratch->lan.ipv4, &scratch->lan.quote);
     unsigned action = filter(packet, ends.src, ends.dst);
     if (action == BALANCE)
         send_to_server(packet, ends);

@@ -9,8 +9,9 @@
 
 struct connection connection_find(struct hula_packet *packet, bool is_from_client) {
     struct elcp_scratch *scratch = elcp_scratch(packet);
-    struct conversation talk = conversation_read(packet, FRAGMENT_PORTS, &scratch->ipv4, &scratch->quote);
-    struct address_pair ends = addresses_in_effect(&scratch->ipv4, &scratch->quote);
+    struct conversation talk =
+        conversation_read(packet, FRAGMENT_PORTS, &scratch->lan.ipv4, &scratch->lan.quote);
+    struct address_pair ends = addresses_in_effect(&scratch->lan.ipv4, &scratch->lan.quote);
     struct connection connection = {
         .key = {is_from_client ? ends.src : ends.dst, talk.protocol,
                 is_from_client ? talk.src_port : talk.dst_port,
@@ -31,7 +32,7 @@ struct connection connection_find(struct hula_packet *packet, bool is_from_clien
 
 void connection_keep(struct hula_packet *packet, const struct connection *connection) {
     uint64_t lifetime = hula_setting(packet, CONNECTION_TIME);
-    if (!lifetime || elcp_scratch(packet)->quote.is_valid)
+    if (!lifetime || elcp_scratch(packet)->lan.quote.is_valid)
         return;
     if (connection->is_closing && lifetime > BRIEF_TIME)
         lifetime = BRIEF_TIME;

@@ -3,7 +3,6 @@
 
 #include "stages/conversation.h"
 
-enum { ETHERNET, ARP, IPV4 };
 enum { MOST_SERVERS = 4096, COMPARATOR_RULES = 65, MOST_CONNECTIONS = 262144 };
 
 static void name_mac(struct hula_packet *packet, const struct hula_call *call) {
@@ -85,16 +84,7 @@ static const struct l2_learning bridge = {
     .forward = &actions[FORWARD], .table = DMAC, .setting = AGEING_TIME};
 
 static void parse(struct hula_packet *packet) {
-    struct elcp_scratch *scratch = elcp_scratch(packet);
-    if (!frame_holds(packet, 0, HULA_ETH_SIZE))
-        return;
-    hula_parsed(packet, ETHERNET);
-    if (arp_parse(packet, &scratch->arp)) {
-        hula_parsed(packet, ARP);
-    } else if (ethernet_type(packet) == HULA_TYPE_IPV4 && ipv4_parse(packet, HULA_ETH_SIZE, &scratch->ipv4)) {
-        hula_parsed(packet, IPV4);
-        icmp_parse_quote(packet, &scratch->ipv4, &scratch->quote);
-    }
+    lan_parse(packet, &elcp_scratch(packet)->lan);
 }
 
 static void learn(struct hula_packet *packet) {
@@ -111,13 +101,10 @@ static void switch_frame(struct hula_packet *packet) {
 }
 
 static void deparse(struct hula_packet *packet) {
-    const struct elcp_scratch *scratch = elcp_scratch(packet);
-    hula_emitted(packet, ETHERNET);
-    if (scratch->arp.is_valid || scratch->ipv4.is_valid)
-        hula_emitted(packet, scratch->arp.is_valid ? ARP : IPV4);
+    lan_emit(packet, &elcp_scratch(packet)->lan);
 }
 
-static const char *const header_names[] = {"ethernet", "arp", "ipv4"};
+static const char *const header_names[] = {LAN_HEADER_NAMES};
 static const struct hula_digest digests[] = {L2_DIGEST};
 
 const struct hula_pipeline elcp_pipeline = {

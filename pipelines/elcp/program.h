@@ -3,9 +3,8 @@
 #define ELCP_PROGRAM_H
 
 #include "hula/state.h"
-#include "stages/arp.h"
 #include "stages/l2_learning.h"
-#include "stages/rewrite.h"
+#include "stages/lan.h"
 
 enum { FILTER, ELCP1, COMPARE1, ELCP0, COMPARE0, RANGE_IDS, CONNECTIONS, DMAC };
 enum { BRIDGE, BALANCE, REPLY_AS, SET_RANGE, INSIDE, OUTSIDE, TO_SERVER, KEEP_SERVER, KEEP_DIRECT, FORWARD };
@@ -21,9 +20,7 @@ struct station {
 };
 
 struct elcp_scratch {
-    struct ipv4 ipv4;
-    struct ipv4 quote; /* of an ICMP error */
-    struct arp arp;
+    struct lan_headers lan;
     uint64_t range;         /* its id in the upper half, and a bound in the lower */
     struct station station; /* from the last action that named one */
     bool is_closing;        /* from the connection's entry */
