@@ -37,7 +37,7 @@ list(FILTER core_sources EXCLUDE REGEX "/src/bin/[^/]*$")
 add_library(hula_core STATIC ${core_sources})
 target_include_directories(hula_core PUBLIC include PRIVATE src ${XXHASH_INCLUDE_DIRS})
 target_link_libraries(hula_core PRIVATE Threads::Threads PkgConfig::PCAP PkgConfig::ZLIB PkgConfig::MNL
-                      PkgConfig::GMP PkgConfig::JANSSON PkgConfig::EDIT ${JUDY_LIBRARY} m)
+                      PkgConfig::GMP PkgConfig::JANSSON PkgConfig::EDIT ${JUDY_LIBRARY} ${CMAKE_DL_LIBS} m)
 
 add_subdirectory(pipelines)
 
@@ -52,6 +52,8 @@ foreach(source IN LISTS programs)
     add_executable(${name} ${source})
     target_link_libraries(${name} PRIVATE hula_internal)
 endforeach()
+
+include(cmake/extending.cmake)
 
 add_subdirectory(controllers)
 add_subdirectory(tools/hula_bench)

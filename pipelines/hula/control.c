@@ -30,12 +30,6 @@ void tutorial_ingress(struct hula_packet *packet) {
     }
 }
 
-/* This runs before the rest of ingress, so that an expired packet changes no state. */
-void tutorial_update_ttl(struct hula_packet *packet) {
-    const struct headers *hdr = packet->scratch;
-    ipv4_decrement_ttl(packet, &hdr->ipv4);
-}
-
 /* On its way out, a probe collects the longest queue of its path. */
 void tutorial_egress(struct hula_packet *packet) {
     struct probe *probe = &((struct headers *)packet->scratch)->hula;

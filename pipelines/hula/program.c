@@ -115,6 +115,12 @@ static const struct hula_setting settings[] = {
                       HULA_DURATION, 0},
 };
 
+/* This runs before the rest of ingress, so that an expired packet changes no state. */
+static void update_ttl(struct hula_packet *packet) {
+    const struct headers *hdr = packet->scratch;
+    ipv4_decrement_ttl(packet, &hdr->ipv4);
+}
+
 static const char *const header_names[] = {"ethernet", "hula", "ipv4",
                                            "udp",      "tcp",  SOURCE_ROUTE_HEADER_NAMES};
 
@@ -129,7 +135,7 @@ const struct hula_pipeline hula_pipeline = {
     HULA_ARRAY(registers, registers),
     HULA_ARRAY(settings, settings),
     .parse = tutorial_parse,
-    HULA_LIST(ingress, hula_stage, tutorial_update_ttl, tutorial_ingress),
+    HULA_LIST(ingress, hula_stage, update_ttl, tutorial_ingress),
     HULA_LIST(egress, hula_stage, tutorial_egress),
     .deparse = tutorial_deparse,
 };

@@ -44,7 +44,6 @@ void tutorial_deparse(struct hula_packet *packet);
 void tutorial_compare_with_best_path(struct hula_packet *packet, struct headers *hdr);
 
 /* control.c */
-void tutorial_update_ttl(struct hula_packet *packet);
 void tutorial_ingress(struct hula_packet *packet);
 void tutorial_egress(struct hula_packet *packet);
 

@@ -80,7 +80,7 @@ static bool read_program(const char *path, struct text *json, struct error *erro
 static bool send_with_program(const struct local_call *call, struct error *error) {
     struct client_reply *reply = &call->link->reply;
     const char *name = call->words->items[call->words->count - 1];
-    if (!program_is_file(name))
+    if (!program_is_file(name) || program_is_library(name))
         return client_link_ask(call->link, call->line, error);
 
     struct text json = {0};

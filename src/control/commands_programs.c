@@ -56,7 +56,7 @@ static bool write_program(struct command_context *context) {
         return error_set(context->error,
                          "write_config_to_file needs a client to write its file; use hula_cli");
     if (!json)
-        return error_set(context->error, "%s is compiled in, and has no JSON", running->pipeline->name);
+        return error_set(context->error, "%s is written in C, and has no JSON", running->pipeline->name);
     text_put(context->reply, json);
     if (context->reply->data[context->reply->length - 1] != '\n')
         text_put_char(context->reply, '\n');

@@ -8,6 +8,7 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "control/catalogue.h"
 #include "control/daemon_setup.h"
 #include "control/device_sockets.h"
 #include "control/programs.h"
@@ -17,15 +18,6 @@
 #include "switch/pipeline_owner.h"
 #include "switch/threads.h"
 #include "switch/vnet.h"
-
-static void list_pipelines(const struct hula_pipeline *const *pipelines) {
-    size_t width = strlen(vnet_host.name);
-    for (size_t i = 0; pipelines[i]; i++)
-        width = MAX(width, strlen(pipelines[i]->name));
-    for (size_t i = 0; pipelines[i]; i++)
-        printf("%-*s  %s\n", (int)width, pipelines[i]->name, pipelines[i]->summary);
-    printf("%-*s  %s\n", (int)width, vnet_host.name, vnet_host.summary);
-}
 
 /* A descriptor that becomes readable when the switch is told to stop, or -1. */
 static int watch_signals(struct error *error) {
@@ -106,21 +98,19 @@ static bool run_with_server(struct daemon *daemon, struct error *error) {
     return ok;
 }
 
-bool daemon_run(const struct daemon_options *options, const struct hula_pipeline *const *pipelines,
-                struct error *error) {
-    if (options->shows_json_version) {
-        puts(P4_JSON_VERSION);
-        return true;
-    }
-    if (options->lists_pipelines) {
-        list_pipelines(pipelines);
-        return true;
-    }
-    struct daemon daemon = {.options = options,
-                            .pipelines = pipelines,
-                            .pipeline = options->has_no_program
-                                            ? &program_none
-                                            : program_open(pipelines, options->program, error)};
+static const struct hula_pipeline *open_program(const struct daemon_options *options,
+                                                const struct hula_pipeline *const *pipelines,
+                                                struct error *error) {
+    if (options->has_no_program)
+        return &program_none;
+    return program_is_library(options->program) ? pipelines[0]
+                                                : program_open(pipelines, options->program, error);
+}
+
+static bool run_program(const struct daemon_options *options, const struct hula_pipeline *const *pipelines,
+                        struct error *error) {
+    struct daemon daemon = {
+        .options = options, .pipelines = pipelines, .pipeline = open_program(options, pipelines, error)};
     daemon.stop_fd = daemon.pipeline ? watch_signals(error) : -1;
     if (daemon.stop_fd < 0)
         return false;
@@ -128,5 +118,19 @@ bool daemon_run(const struct daemon_options *options, const struct hula_pipeline
                                                        : run_with_server(&daemon, error);
     close(daemon.stop_fd);
     pipeline_release(daemon.pipeline);
+    return ok;
+}
+
+bool daemon_run(const struct daemon_options *options, const struct hula_pipeline *const *pipelines,
+                struct error *error) {
+    if (options->shows_json_version) {
+        puts(P4_JSON_VERSION);
+        return true;
+    }
+    const struct hula_pipeline **known = catalogue_create(options, pipelines, error);
+    if (known && options->lists_pipelines)
+        catalogue_print(known);
+    bool ok = known && (options->lists_pipelines || run_program(options, known, error));
+    free(known);
     return ok;
 }

@@ -26,6 +26,11 @@ SETTER(add_command_file) {
     return true;
 }
 
+SETTER(add_library) {
+    options->libraries[options->library_count++] = value;
+    return true;
+}
+
 SETTER(set_capture_directory) {
     /* As in BMv2, an empty name turns captures off. */
     options->capture_directory = !value ? "." : *value ? value : NULL;
@@ -194,6 +199,8 @@ static const struct flag flags[] = {
     {"control", 0, "PATH", "the control socket (default: device-ID.sock in the run directory)",
      set_control_path},
     {"thrift-port", 0, "PORT", "also take hula_cli's commands on 127.0.0.1:PORT", set_tcp_port},
+    {"add-pipeline", 0, "FILE.so", "let commands use this library's pipeline by its name; may repeat",
+     add_library},
     {"list-pipelines", 0, NULL, "list the compiled-in pipelines", set_list_pipelines},
     {"json-version", 0, NULL, "print the newest version of BMv2's JSON format that is known",
      set_json_version},
@@ -205,8 +212,9 @@ static const struct flag flags[] = {
 
 static const struct program program = {
     .name = "hula_switch",
-    .usage = "[-i PORT@IFACE]... [OPTION]... PROGRAM\n"
-             "A software switch. PROGRAM is the name of a compiled-in pipeline, or a .json file from p4c.",
+    .usage =
+        "[-i PORT@IFACE]... [OPTION]... PROGRAM\n"
+        "A software switch. PROGRAM is a compiled-in pipeline's name, a .json file from p4c, or a .so file.",
     HULA_ARRAY(flags, flags),
     .set_operand = set_program,
 };
@@ -229,6 +237,7 @@ enum flags_outcome daemon_options_parse(struct daemon_options *options, int argc
     *options = (struct daemon_options){
         .interfaces = xcalloc((size_t)argc, sizeof *options->interfaces),
         .command_files = xcalloc((size_t)argc, sizeof *options->command_files),
+        .libraries = xcalloc((size_t)argc, sizeof *options->libraries),
         .log = {.level = LOG_TRACE, .max_size = LOG_DEFAULT_MAX_SIZE, .max_files = LOG_DEFAULT_MAX_FILES},
         .clock_epoch = TIME_NEVER,
         .drop_port = SWITCH_DEFAULT_DROP_PORT,
@@ -240,4 +249,5 @@ enum flags_outcome daemon_options_parse(struct daemon_options *options, int argc
 void daemon_options_destroy(struct daemon_options *options) {
     free(options->interfaces);
     free(options->command_files);
+    free(options->libraries);
 }

@@ -19,6 +19,8 @@ struct daemon_options {
     size_t interface_count;
     const char **command_files;
     size_t command_file_count;
+    const char **libraries;
+    size_t library_count;
     const char *capture_directory;
     bool logs_to_console;
     struct log_options log;

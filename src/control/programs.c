@@ -17,15 +17,25 @@ bool program_is_file(const char *name) {
     return strpbrk(name, "./");
 }
 
+bool program_is_library(const char *name) {
+    const char *dot = strrchr(name, '.');
+    return dot && strcmp(dot, ".so") == 0;
+}
+
+const struct hula_pipeline *program_find(const struct hula_pipeline *const *pipelines, const char *name) {
+    for (size_t i = 0; pipelines[i]; i++)
+        if (strcmp(pipelines[i]->name, name) == 0)
+            return pipelines[i];
+    return strcmp(name, vnet_host.name) == 0 ? &vnet_host : NULL;
+}
+
 const struct hula_pipeline *program_open(const struct hula_pipeline *const *pipelines, const char *name,
                                          struct error *error) {
     if (program_is_file(name))
         return p4_load_file(name, error);
-    if (strcmp(name, vnet_host.name) == 0)
-        return &vnet_host;
-    for (size_t i = 0; pipelines[i]; i++)
-        if (strcmp(pipelines[i]->name, name) == 0)
-            return pipelines[i];
+    const struct hula_pipeline *found = program_find(pipelines, name);
+    if (found)
+        return found;
     struct text known = {0};
     for (size_t i = 0; pipelines[i]; i++)
         text_printf(&known, "%s%s", i ? ", " : "", pipelines[i]->name);
@@ -56,6 +66,14 @@ static const struct hula_pipeline *open_for(const struct session *session, const
     const struct text *json = &session->attachment.content;
     if (!program_is_file(name))
         return program_open(session->sw->info.pipelines, name, error);
+    if (program_is_library(name)) {
+        error_record(
+            error, NULL,
+            "%.200s is native code, which only the command line may load, never a command; start the "
+            "switch with --add-pipeline %.200s, and give the pipeline's name here",
+            name, name);
+        return NULL;
+    }
     if (session->is_file && !json->length)
         return load_for_file(session->path, name, error);
     if (!json->length) {

@@ -1,4 +1,4 @@
-/* Finds the program that a user names: a compiled-in pipeline, or a file from p4c. */
+/* Finds the program that a user names: a pipeline that the switch knows, or a file from p4c. */
 #ifndef CONTROL_PROGRAMS_H
 #define CONTROL_PROGRAMS_H
 
@@ -9,6 +9,12 @@ extern const struct hula_pipeline program_none;
 
 /* A name with a dot or a slash is a file's. */
 bool program_is_file(const char *name);
+
+/* One that ends in .so is a shared library's. Nothing here loads those: see control/catalogue.h. */
+bool program_is_library(const char *name);
+
+/* The pipeline of this name, or NULL. */
+const struct hula_pipeline *program_find(const struct hula_pipeline *const *pipelines, const char *name);
 
 /* Each result is the caller's to pipeline_release(). `pipelines` ends with NULL. */
 const struct hula_pipeline *program_open(const struct hula_pipeline *const *pipelines, const char *name,

@@ -52,6 +52,8 @@ def _file_parts(command: str) -> list[str]:
     if position >= len(words) or not re.search("[./]", words[position]):
         return []
     path = Path(words[position])
+    if path.suffix == ".so":
+        return []  # The switch refuses native code, and says why.
     if path.suffix == ".p4":
         raise CommandError(f"{path} is P4 source; compile it first: "
                            f"p4c-bm2-ss -o {path.with_suffix('.json')} {path}", command)

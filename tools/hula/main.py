@@ -35,7 +35,7 @@ def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
                        "their folder (default: hula)")
     which.add_argument("--manifest", metavar="FILE", type=Path, help="the manifest to run")
     parser.add_argument("--program", metavar="FILE",
-                        help="run this .p4 or .json file, or compiled-in pipeline, and not the network's")
+                        help="run this .p4, .json or .so file, or compiled-in pipeline, not the network's")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--cli", action="store_true", help="no demonstration: open the prompt")
     mode.add_argument("--exec", metavar="FILE", dest="script", type=argparse.FileType(errors="replace"),

@@ -1,4 +1,4 @@
-"""What a switch runs: a compiled-in pipeline, a JSON file, or a P4 file that p4c compiles first."""
+"""What a switch runs: a compiled-in pipeline, a library, a JSON file, or a P4 file that p4c compiles."""
 
 import os
 import shlex
@@ -21,7 +21,7 @@ class Program(NamedTuple):
 
 
 def source_of(word: str, folder: Path) -> Source:
-    is_file = word.endswith((".p4", ".json")) or "/" in word
+    is_file = word.endswith((".p4", ".json", ".so")) or "/" in word
     return folder / word if is_file else word
 
 
@@ -51,8 +51,8 @@ def _pipelines() -> list[str]:
 
 def _compiled_in(name: str) -> Program:
     if name not in (pipelines := _pipelines()):
-        raise HulaError(f"the program {name} is no .p4 or .json file that exists, and names no compiled-in "
-                        f"pipeline; there are: {', '.join(pipelines)}")
+        raise HulaError(f"the program {name} is no .p4, .json or .so file that exists, and names no "
+                        f"compiled-in pipeline; there are: {', '.join(pipelines)}")
     return Program(name, f"the compiled-in pipeline {name}")
 
 

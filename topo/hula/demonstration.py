@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from grading import grade
 from hula.client import Client
 from hula.demonstration import expect
 from hula.probes import send_round
@@ -18,6 +19,8 @@ ATTEMPTS = 3
 
 def demonstrate(net: Any) -> None:
     h1, h2, h3 = net.get("h1", "h2", "h3")
+    if (program := net.get("s1").program).endswith(".so"):
+        grade(program)
 
     print("\n1. Before any probe there is no route.")
     pings = ping(h1, h2, 3)

@@ -1,0 +1,62 @@
+#include "control/library.h"
+
+#include <dlfcn.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "control/descriptor_check.h"
+#include "control/library_note.h"
+#include "hula/export.h"
+
+_Static_assert(sizeof(void *) != 8 || (HULA_INTERFACE_VERSION == 1 && sizeof(struct hula_pipeline) == 224 &&
+                                       sizeof(struct hula_table) == 112 && sizeof(struct hula_packet) == 80),
+               "a change to the structs of include/hula/ needs a new HULA_INTERFACE_VERSION");
+
+static bool check_version(const char *path, struct error *error) {
+    uint32_t version = 0;
+    if (!library_note_version(path, &version, error))
+        return false;
+    return version == HULA_INTERFACE_VERSION ||
+           error_set(error,
+                     "it was built for version %" PRIu32 " of the pipeline interface, and this switch "
+                     "(" HULA_VERSION ") has version %d; build it again with this switch's headers",
+                     version, HULA_INTERFACE_VERSION);
+}
+
+static void explain_failure(struct error *error) {
+    static const char undefined[] = "undefined symbol: ";
+    const char *cause = dlerror();
+    const char *symbol = strstr(cause, undefined);
+    if (symbol)
+        error_record(error, NULL, "it uses %.200s, which neither it nor the switch defines",
+                     symbol + strlen(undefined));
+    else
+        error_record(error, NULL, "%s", cause);
+}
+
+static const struct hula_pipeline *open_descriptor(const char *path, struct error *error) {
+    /* Without a slash, dlopen() would search the system's folders. RTLD_NOW finds a missing function here,
+     * and not at the first packet that needs it. */
+    char *explicit_path = xasprintf("%s%s", strchr(path, '/') ? "" : "./", path);
+    void *library = dlopen(explicit_path, RTLD_NOW | RTLD_LOCAL);
+    free(explicit_path);
+    if (!library) {
+        explain_failure(error);
+        return NULL;
+    }
+    const struct hula_pipeline *const *exported = dlsym(library, "hula_exported_pipeline");
+    if (exported && *exported)
+        return *exported;
+    error_record(error, NULL, "the symbol hula_exported_pipeline is missing; the linker must not hide it");
+    return NULL;
+}
+
+const struct hula_pipeline *library_load(const char *path, struct error *error) {
+    const struct hula_pipeline *pipeline = check_version(path, error) ? open_descriptor(path, error) : NULL;
+    if (pipeline && descriptor_check(pipeline, error))
+        return pipeline;
+    error_add_context(error, "cannot load %.300s", path);
+    return NULL;
+}
