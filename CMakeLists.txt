@@ -58,5 +58,8 @@ include(cmake/extending.cmake)
 add_subdirectory(controllers)
 add_subdirectory(tools/hula_bench)
 
+include(cmake/install.cmake)
+include(cmake/package.cmake)
+
 enable_testing()
 add_subdirectory(tests/unit)

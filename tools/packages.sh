@@ -20,12 +20,13 @@ packages_of_group() {
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
     web) echo node-d3 libjs-chart.js ;;
     browser) echo chromium chromium-driver python3-selenium ;;
+    package) echo dpkg-dev file ;;
     plot) echo python3-matplotlib ;;
-    test) echo python3-pytest iperf3 python3-matplotlib ;;
+    test) echo python3-pytest tshark iperf3 python3-matplotlib ;;
     benchmark) echo iperf3 python3-matplotlib openvswitch-switch ;;
     lint) echo git clang-format clang-tidy flake8 mypy shellcheck eslint ;;
     *)
-        echo "$0: no package group '$1': there are build, run, web, browser, plot, test, benchmark and lint" >&2
+        echo "$0: no package group '$1': there are build, run, web, browser, package, plot, test, benchmark and lint" >&2
         return 1
         ;;
     esac
@@ -63,11 +64,22 @@ install_packages() (
     apt_install "$@" >&2
 )
 
+# as_owner FOLDER CMD...: runs CMD. Under sudo it runs as the user, if FOLDER or its nearest parent is theirs.
+as_owner() (
+    folder=$1
+    shift
+    until [ -e "$folder" ] || [ -L "$folder" ]; do folder=$(dirname "$folder"); done
+    if [ "$(id -u)" -eq 0 ] && [ "${SUDO_UID:-0}" != 0 ] && [ "$(stat -c %u "$folder")" = "$SUDO_UID" ]; then
+        set -- setpriv --reuid "$SUDO_UID" --regid "${SUDO_GID:-$SUDO_UID}" --init-groups "$@"
+    fi
+    "$@"
+)
+
 # build_programs ROOT: builds the checkout in $HULA_BUILD_DIR, showing the output only if that fails.
 build_programs() (
     [ -x "$HULA_BUILD_DIR/hula_switch" ] || echo "Building in $HULA_BUILD_DIR ..." >&2
-    if ! log=$({ cmake -S "$1" -B "$HULA_BUILD_DIR" &&
-        cmake --build "$HULA_BUILD_DIR" --parallel "$(nproc)"; } 2>&1); then
+    if ! log=$({ as_owner "$HULA_BUILD_DIR" cmake -S "$1" -B "$HULA_BUILD_DIR" &&
+        as_owner "$HULA_BUILD_DIR" cmake --build "$HULA_BUILD_DIR" --parallel "$(nproc)"; } 2>&1); then
         printf '%s\n%s: the build failed\n' "$log" "${0##*/}" >&2
         exit 1
     fi

@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/sudo.h"
 #include "base/util.h"
 
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
@@ -208,6 +209,7 @@ bool text_file_write(const char *path, const struct text *text, struct error *er
     struct stat old;
     bool ok = false;
     char *target = NULL;
+    sudo_begin_as_user(path);
     if (stat(path, &old) != 0) {
         ok = replace(path, new_file_mode(), text);
     } else if (is_standard_output(&old)) {
@@ -219,6 +221,7 @@ bool text_file_write(const char *path, const struct text *text, struct error *er
         int fd = open(path, O_WRONLY | O_CLOEXEC);
         ok = fd >= 0 && write_and_close(fd, text, false);
     }
+    sudo_end();
     ok = ok || error_set(error, "cannot write %s: %s", path, strerror(errno));
     free(target);
     return ok;

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
+#include "base/sudo.h"
 #include "base/util.h"
 #include "control/client_completion.h"
 
@@ -120,8 +121,11 @@ static bool converse(struct client *client, EditLine *editor, History *past, con
     for (const char *line; !client->has_ended && (line = read_line(editor));) {
         HistEvent event;
         /* Saved at once, since a session often ends with its network. */
-        if (line[strspn(line, " \t\n")] && history(past, &event, H_ENTER, line) > 0 && history_path)
+        if (line[strspn(line, " \t\n")] && history(past, &event, H_ENTER, line) > 0 && history_path) {
+            sudo_begin_as_user(history_path);
             history(past, &event, H_SAVE, history_path);
+            sudo_end();
+        }
         if (!client_run_lines(client, line, error))
             return false;
     }

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/sudo.h"
 #include "observe/record_file.h"
 #include "observe/spool.h"
 #include "packet/packet.h"
@@ -165,13 +166,16 @@ void captures_end_batch(struct captures *captures) {
 
 /* As `mkdir -p`. A parent that cannot be made shows in the last step's error. */
 static bool make_directory(char *path, struct error *error) {
+    sudo_begin_as_user(path);
     for (char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         mkdir(path, 0777);
         *slash = '/';
     }
     struct stat status;
-    if ((mkdir(path, 0777) != 0 && errno != EEXIST) || stat(path, &status) != 0)
+    bool exists = mkdir(path, 0777) == 0 || errno == EEXIST;
+    sudo_end();
+    if (!exists || stat(path, &status) != 0)
         return error_set(error, "cannot make the directory %s for captures: %s", path, strerror(errno));
     return S_ISDIR(status.st_mode) || error_set(error, "cannot put captures in %s: not a directory", path);
 }

@@ -8,13 +8,21 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/sudo.h"
 #include "base/util.h"
+
+static int open_as_user(const char *path, int flags) {
+    sudo_begin_as_user(path);
+    int fd = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | flags, 0666);
+    sudo_end();
+    return fd;
+}
 
 bool record_file_open(struct record_file *file, const char *path, enum record_file_mode mode,
                       _Atomic uint64_t *lost, struct error *error) {
     const char *name = path ? path : "standard output";
-    int flags = O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | (mode == RECORD_FILE_REPLACE ? O_TRUNC : 0);
-    int fd = path ? open(path, flags, 0666) : fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    int flags = mode == RECORD_FILE_REPLACE ? O_TRUNC : 0;
+    int fd = path ? open_as_user(path, flags) : fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
     struct stat status;
     FILE *stream = fd >= 0 && fstat(fd, &status) == 0 ? fdopen(fd, "w") : NULL;
     if (!stream) {
@@ -96,7 +104,9 @@ static int age_files(const char *name, uint64_t kept) {
     int cause = 0;
     for (; age > 0 && !cause; age--) {
         char *from = older_name(name, age - 1), *to = older_name(name, age);
+        sudo_begin_as_user(from);
         cause = rename(from, to) == 0 ? 0 : errno;
+        sudo_end();
         free(from);
         free(to);
     }
@@ -104,7 +114,7 @@ static int age_files(const char *name, uint64_t kept) {
 }
 
 static int reopen_empty(struct record_file *file) {
-    int fd = open(file->name, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
+    int fd = open_as_user(file->name, O_TRUNC);
     if (fd < 0)
         return errno;
     int cause = dup3(fd, fileno(file->stream), O_CLOEXEC) < 0 ? errno : 0;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sudo.h"
 #include "port/port.h"
 
 struct file_port {
@@ -59,7 +60,9 @@ struct port *file_port_open(const char *name, const struct clock *clock, struct 
     file->clock = clock;
     file->format = pcap_open_dead(DLT_EN10MB, SNAPSHOT_LENGTH);
     char *path = xasprintf("%s_out.pcap", name);
+    sudo_begin_as_user(path);
     file->dumper = file->format ? pcap_dump_open(file->format, path) : NULL;
+    sudo_end();
     if (!file->dumper)
         error_record(error, NULL, "cannot write %s: %s", path, strerror(errno));
     free(path);

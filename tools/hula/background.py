@@ -7,6 +7,7 @@ from typing import Any
 
 from hula import paths
 from hula.errors import HulaError
+from hula.sudo import as_user
 from hula.traffic import wait_for
 
 _PATIENCE_SECONDS = 20
@@ -27,7 +28,9 @@ class BackgroundProgram:
     def start(self) -> None:
         """Start the program, unless it runs, and wait until it is ready."""
         if self._process is None or self._process.poll() is not None:
-            with open(self.log, "ab") as log:
+            with as_user(self.log):
+                log = open(self.log, "ab")
+            with log:
                 self._output_start = log.tell()
                 self._process = self._node.popen(self._command, stdin=subprocess.DEVNULL, stdout=log,
                                                  stderr=log)
@@ -77,7 +80,8 @@ class Background(dict[str, BackgroundProgram]):
             raise HulaError(f"a background program cannot be called {name}: that name is taken")
         paths.make_output_dir(self.log_dir)
         log = self.log_dir / f"{name}.log"
-        log.unlink(missing_ok=True)
+        with as_user(self.log_dir):
+            log.unlink(missing_ok=True)
         self[name] = BackgroundProgram(name, command, host or self._net.switches[0], log, ready)
         self[name].start()
         return self[name]

@@ -69,7 +69,7 @@ def _dispatch(arguments: argparse.Namespace, options: FabricOptions | None) -> N
         _run(arguments, manifest, str(paths.shortest(manifest.path)))
     elif arguments.save is not None:
         path = save_fabric(arguments.network, options, Path(arguments.save))
-        print(f"Saved {arguments.network}. Start it with: ./run.sh {shlex.quote(str(path))}")
+        print(f"Saved {arguments.network}. Start it with: {paths.LAUNCHER} {shlex.quote(str(path))}")
     else:
         with tempfile.TemporaryDirectory(prefix="hula-fabric-") as folder:
             path = save_fabric(arguments.network, options, Path(folder))
@@ -144,7 +144,7 @@ def main() -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)
     # For `sh hula_cli s1` at the prompt, and for ip and tc where root's PATH lacks them.
-    os.environ["PATH"] = f"{paths.build_dir()}:{os.environ.get('PATH', os.defpath)}:/usr/sbin:/sbin"
+    os.environ["PATH"] = f"{paths.program_dir()}:{os.environ.get('PATH', os.defpath)}:/usr/sbin:/sbin"
     try:
         with signals.interrupting():
             _dispatch(*_parse_arguments())

@@ -88,7 +88,7 @@ def _attach(manifest: Manifest, link: LinkPlan) -> Attachment:
 def spare_the_machine() -> None:
     """Stand in for Mininet.init, which raises a dozen of the machine's sysctls and never restores them."""
     if os.geteuid() != 0:
-        raise HulaError("a network needs root: use ./run.sh, or sudo")
+        raise HulaError(f"a network needs root: use {paths.LAUNCHER}")
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(most_files, 16384), most_files))
     Mininet.inited = True

@@ -4,19 +4,31 @@ import os
 from pathlib import Path
 
 from hula.errors import HulaError
+from hula.sudo import as_user
 
+# An installation has the checkout's tools/ and topo/ in PREFIX/share/hula.
 CHECKOUT = Path(__file__).resolve().parents[2]
 NETWORKS = CHECKOUT / "topo"
+IS_INSTALLED = not (CHECKOUT / "CMakeLists.txt").exists()
+# What messages tell the user to type to start a network.
+LAUNCHER = "sudo hula_net" if IS_INSTALLED else "./run.sh"
 
 
 def build_dir() -> Path:
-    return Path(os.environ.get("HULA_BUILD_DIR") or CHECKOUT / "build").absolute()
+    """Where output goes by default."""
+    usual = Path("build") if IS_INSTALLED else CHECKOUT / "build"
+    return Path(os.environ.get("HULA_BUILD_DIR") or usual).absolute()
+
+
+def program_dir() -> Path:
+    return CHECKOUT.parent.parent / "bin" if IS_INSTALLED else build_dir()
 
 
 def executable(name: str) -> Path:
-    path = build_dir() / name
+    path = program_dir() / name
     if not os.access(path, os.X_OK):
-        raise HulaError(f"{path} is not built: use ./run.sh, or set HULA_BUILD_DIR")
+        raise HulaError(f"{path} is missing: install hula-switch again" if IS_INSTALLED
+                        else f"{path} is not built: use ./run.sh, or set HULA_BUILD_DIR")
     return path
 
 
@@ -37,14 +49,5 @@ def shortest(path: Path) -> Path:
 
 def make_output_dir(path: Path) -> None:
     """Create a folder and its parents. Under sudo they go to the user, who can then remove them."""
-    if path.is_dir():
-        return
-    make_output_dir(path.parent)
-    path.mkdir()
-    give_to_user(path)
-
-
-def give_to_user(path: Path) -> None:
-    """Under sudo, make the caller the owner."""
-    if "SUDO_UID" in os.environ and "SUDO_GID" in os.environ:
-        os.chown(path, int(os.environ["SUDO_UID"]), int(os.environ["SUDO_GID"]))
+    with as_user(path):
+        path.mkdir(parents=True, exist_ok=True)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from hula import paths
 from hula.errors import HulaError
+from hula.sudo import as_user
 
 # A Path is a file, and a str is the name of a compiled-in pipeline.
 Source = Path | str
@@ -87,6 +88,7 @@ def _compile(source: Path, language: str, target: Path) -> Program:
         if done.returncode != 0 or not result.is_file():
             raise HulaError(f"{name} did not compile {source} as {language}")
         paths.make_output_dir(target.parent)
-        shutil.copyfile(result, target)
-    paths.give_to_user(target)
+        compiled = result.read_bytes()
+    with as_user(target):
+        target.write_bytes(compiled)
     return Program(str(target), f"{paths.shortest(source)}, compiled by {name}")

@@ -1,6 +1,8 @@
 """Mininet's prompt with `generatehula` and `hula_cli`, typed or read from a file."""
 
+import atexit
 import os
+import readline
 import shlex
 import subprocess
 import sys
@@ -14,11 +16,14 @@ from mininet.cli import CLI
 
 from hula import paths, probes
 from hula.errors import HulaError
+from hula.sudo import as_user, home
 from hula.switch import HulaSwitch
 
 
 class Prompt(CLI):
     """Like Mininet's CLI, it runs as soon as it is made."""
+
+    readlineInited = False
 
     def __init__(self, mininet: Any, **params: Any) -> None:
         self.failures = 0
@@ -28,6 +33,22 @@ class Prompt(CLI):
             super().__init__(mininet, **params)
         finally:
             self._end_probing()
+
+    @classmethod
+    def initReadline(cls) -> None:
+        """Mininet's history, but in a file of the user's."""
+        if cls.readlineInited:
+            return
+        cls.readlineInited = True
+        history = home() / ".mininet_history"
+
+        def transfer(function: Callable[[Any], None]) -> None:
+            with suppress(OSError), as_user(history):
+                function(history)
+
+        readline.set_history_length(1000)
+        transfer(readline.read_history_file)
+        atexit.register(transfer, readline.write_history_file)
 
     def onecmd(self, line: str) -> Any:
         return self._reporting(lambda: CLI.onecmd(self, line))
@@ -85,7 +106,8 @@ class Prompt(CLI):
 
     def _run_hula_cli(self, switch: str, redirection: str) -> None:
         program = shlex.join([str(paths.executable("hula_cli")), switch])
-        with subprocess.Popen(["bash", "-c", f"exec {program} {redirection}"]) as process:
+        environment = {**os.environ, "HOME": str(home())}  # For its history.
+        with subprocess.Popen(["bash", "-c", f"exec {program} {redirection}"], env=environment) as process:
             try:
                 while process.returncode is None:
                     try:

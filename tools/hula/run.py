@@ -111,7 +111,8 @@ def running_record() -> dict[str, Any]:
     except PermissionError:
         raise HulaError(f"cannot read {directory}: run this with sudo") from None
     if not record:
-        raise HulaError(f"no network is running (looked in {directory}): start one with ./run.sh --cli")
+        raise HulaError(f"no network is running (looked in {directory}): "
+                        f"start one with {paths.LAUNCHER} --cli")
     if not record["switches"]:
         raise HulaError("the network is still starting")
     return record

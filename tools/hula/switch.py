@@ -16,6 +16,7 @@ from hula.live.record import far_end, record_nodes
 from hula.node import RunNode
 from hula.run import Port
 from hula.runtime import Step, run_steps
+from hula.sudo import as_user
 
 _START_SECONDS = 60
 _STOP_SECONDS = 10
@@ -131,8 +132,9 @@ class HulaSwitch(RunNode, Switch):
             paths.make_output_dir(Path(self._log_dir))
             log = Path(self._log_dir, f"{self.name}.log")
             # The switch appends and rotates, which would mix two runs.
-            for stale in (log, *log.parent.glob(f"{self.name}.[0-9].log")):
-                stale.unlink(missing_ok=True)
+            with as_user(log.parent):
+                for stale in (log, *log.parent.glob(f"{self.name}.[0-9].log")):
+                    stale.unlink(missing_ok=True)
             # BMv2's 5 MB would rotate the probes out of the log before the tutorial is over.
             arguments += ["--log-file", str(log), "--log-flush", "--log-file-max-size", str(64 << 20)]
         if self._pcap_dir:

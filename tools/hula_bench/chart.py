@@ -3,6 +3,8 @@ import textwrap
 from pathlib import Path
 from typing import Any, Sequence
 
+from hula.sudo import as_user
+
 from .measurements.comparison import BASELINE, OURS
 from .records import Record
 from .table import number
@@ -76,5 +78,6 @@ def draw(path: Path, records: Sequence[Record]) -> bool:
         _draw_bars(axes, record, names, is_first=index == 0)
     for axes, record in zip(_panels(areas[-1], curves, CURVE_COLUMNS), curves):
         _draw_curve(axes, record)
-    figure.savefig(path, dpi=90)
+    with as_user(path):
+        figure.savefig(path, dpi=90)
     return True

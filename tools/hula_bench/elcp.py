@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from hula import paths
 from hula.errors import HulaError
+from hula.sudo import as_user
 from hula_testbed.elcp import count_rules, install
 from hula_testbed.hosts import two_hosts
 from hula_testbed.namespace import fresh_network
@@ -84,8 +85,8 @@ def draw(path: Path, series: dict[str, list[Point]]) -> None:
         axes.set(xlabel="servers", ylabel=quantity, xlim=(0, None), ylim=(0, axes.get_ylim()[1] * 1.1))
         axes.grid(alpha=0.3)
         axes.legend(fontsize="small")
-    figure.savefig(path, dpi=100)
-    paths.give_to_user(path)
+    with as_user(path):
+        figure.savefig(path, dpi=100)
 
 
 def main() -> int:

@@ -13,6 +13,7 @@ from typing import Iterator, NamedTuple
 
 from hula import paths
 from hula.errors import HulaError
+from hula.sudo import as_user
 
 from . import chart, records, table
 from .figure import Figure, Result
@@ -128,8 +129,8 @@ def measure(options: argparse.Namespace, kept: dict[str, Record]) -> int:
             kept[figure.name] = Record.of(figure, result, conditions)
             status = max(status, request.target is not None and not figure.meets(result, request.target))
         if options.output:
-            records.save(options.output / RECORDS, kept.values())
-            paths.give_to_user(options.output / RECORDS)
+            with as_user(options.output):
+                records.save(options.output / RECORDS, kept.values())
     return int(status)
 
 
@@ -137,16 +138,11 @@ def write_report(folder: Path, kept: dict[str, Record]) -> None:
     if not kept:
         raise HulaError(f"there are no figures in {folder / RECORDS}")
     ordered = [kept[name] for name in dict.fromkeys([*FIGURES, *kept]) if name in kept]
-
-    def announce(title: str, path: Path) -> None:
-        if os.geteuid() == 0:
-            paths.give_to_user(path)
-        print(f"{title}: {path}")
-
-    (folder / TABLE).write_text(table.markdown(ordered))
-    announce("Table", folder / TABLE)
+    with as_user(folder / TABLE):
+        (folder / TABLE).write_text(table.markdown(ordered))
+    print(f"Table: {folder / TABLE}")
     if chart.draw(folder / CHART, ordered):
-        announce("Chart", folder / CHART)
+        print(f"Chart: {folder / CHART}")
 
 
 def run(options: argparse.Namespace) -> int:

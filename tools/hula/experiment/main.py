@@ -15,6 +15,7 @@ from hula.experiment.arguments import Plan, parse_plan
 from hula.experiment.completion import measure_run
 from hula.experiment.recovery import measure_recovery
 from hula.experiment.results import Recovery, Run
+from hula.sudo import as_user
 from hula_testbed.namespace import isolate_process
 
 
@@ -73,9 +74,8 @@ def _compare_recovery(plan: Plan, folder: Path) -> None:
 
 def _publish(folder: Path, lines: list[str]) -> None:
     print(*lines, sep="\n", flush=True)
-    with open(folder / "report.txt", "a") as file:
+    with as_user(folder), open(folder / "report.txt", "a") as file:
         print(*lines, sep="\n", file=file)
-    paths.give_to_user(folder / "report.txt")
 
 
 def _run(plan: Plan) -> None:

@@ -6,10 +6,10 @@ import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from hula import paths
 from hula.experiment.model import ideal_ratio
 from hula.experiment.results import CLASSES, STATISTICS, Recovery, Run, over_repeats, select
 from hula.experiment.scenario import BASELINE, SENDING_LEAF, SYMMETRIC, Scenario
+from hula.sudo import as_user
 
 _JUDGED = "hula_paper"
 _RECOVERY_PERIODS = 5
@@ -18,13 +18,12 @@ _RECOVERY_ROW = "{:<12}{:<9}{:<11}{:>8}{:>8}  {}"
 
 
 def _write(path: Path, rows: Iterable[dict[str, object]]) -> None:
-    with path.open("w", newline="") as file:
+    with as_user(path), path.open("w", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         for number, row in enumerate(rows):
             if number == 0:
                 writer.writerow(row)
             writer.writerow(round(value, 3) if isinstance(value, float) else value for value in row.values())
-    paths.give_to_user(path)
 
 
 def _key(run: Run) -> dict[str, object]:

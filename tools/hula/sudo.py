@@ -1,0 +1,53 @@
+"""Under sudo, writes files with the rights of the user who ran it. src/base/sudo.h has the switch's side."""
+
+import ctypes
+import os
+import pwd
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+def _user() -> tuple[int, int] | None:
+    uid, gid = os.environ.get("SUDO_UID", ""), os.environ.get("SUDO_GID", "")
+    return (int(uid), int(gid)) if os.geteuid() == 0 and uid.isdecimal() and gid.isdecimal() else None
+
+
+def _act_as(uid: int, gid: int) -> tuple[int, int]:
+    """Return the former ids. Unlike seteuid, these calls leave the other threads alone."""
+    libc = ctypes.CDLL(None)
+    return libc.setfsuid(uid), libc.setfsgid(gid)
+
+
+def _is_for_user(path: Path) -> bool:
+    existing = [part for part in (path, *path.parents) if os.path.lexists(part)]
+    return (any(part.is_symlink() and part.lstat().st_uid != 0 for part in existing)
+            or any(os.access(part, os.W_OK, effective_ids=True) for part in existing[:1]))
+
+
+@contextmanager
+def as_user(path: Path) -> Iterator[None]:
+    """In the block, this thread uses files as the user, who so owns the new ones.
+
+    It stays root if only root may write at `path`, unless a link that is not root's leads there.
+    """
+    if not (user := _user()):
+        yield
+        return
+    with suppress(PermissionError):  # A user namespace may forbid it.
+        os.setgroups([])
+    former = _act_as(*user)
+    try:
+        if not _is_for_user(path):
+            _act_as(*former)
+        yield
+    finally:
+        _act_as(*former)
+
+
+def home() -> Path:
+    """The user's home, also when sudo has changed HOME to root's."""
+    with suppress(KeyError):
+        if (user := _user()) and Path.home() == Path(pwd.getpwuid(0).pw_dir):
+            return Path(pwd.getpwuid(user[0]).pw_dir)
+    return Path.home()
