@@ -25,11 +25,6 @@ def dissect(capture, wanted, *fields):
     return [row[1:] for row in rows]
 
 
-def start_capturing(network, name):
-    network.do("hula_cli s1 set_captures on")
-    return next(run_dir().rglob(name))
-
-
 def test_the_tutorials_probes(start):
     network = start("hula")
     network.do("generatehula")
@@ -53,7 +48,7 @@ def test_the_papers_probes(start):
 
 def test_source_routes(start):
     network = start("source_routing")
-    capture = start_capturing(network, "s1-eth3_out.pcap")
+    capture = "out/pcaps/s1-eth3_out.pcap"
     network.do(f"h1 {CHECKOUT}/topo/source_routing/send.py 10.0.2.2 3 3 1")
     wait_until(lambda: read_pcap(capture), "the datagram", 60)
     network.close()
@@ -62,7 +57,8 @@ def test_source_routes(start):
 
 def test_coscins_reports_and_probes(start):
     network = start("coscin")
-    capture = start_capturing(network, "s1-eth3_in.pcap")
+    network.do("hula_cli s1 set_captures on")
+    capture = next(run_dir().rglob("s1-eth3_in.pcap"))
     wait_until(lambda: sum(frame[12:14] == b"\x08\x08" for _, frame in read_pcap(capture)) > 1, "reports", 60)
     network.close()
     version, paths, sequence, times = dissect(capture, "coscin", "coscin.version", "coscin.paths",

@@ -57,7 +57,8 @@ def test_everything_imports(prefix):
               "for file in pathlib.Path(hula.__file__).parent.glob('*.py'):\n"
               "    importlib.import_module('hula.' + file.stem)\n"
               "print(hula.paths.executable('hula_switch'))")
-    found = without_checkout(f"PYTHONPATH={prefix}/lib/python3/dist-packages", "/usr/bin/python3", "-Bc", script)
+    found = without_checkout(f"PYTHONPATH={prefix}/lib/python3/dist-packages",
+                             "/usr/bin/python3", "-Bc", script)
     assert found == f"{prefix}/bin/hula_switch\n"
     assert "--allow-loss" in without_checkout(prefix / "share/hula/tools/check_outputs", "--help")
 

@@ -30,9 +30,11 @@ def owners(folder):
 def test_all_that_a_network_leaves_is_the_users(monkeypatch):
     install_p4c("p4c-bm2-ss", monkeypatch)
     Path("mine.p4").touch()
-    Path("setup.py").write_text("def set_up(net):\n    net.background.start('echo', ['echo', 'up'], ready='up')\n")
+    Path("setup.py").write_text("def set_up(net):\n"
+                                "    net.background.start('echo', ['echo', 'up'], ready='up')\n")
     manifest = write_manifest([["h1", "s1"]], "mine.p4", bmv2_log=True, pcap_dump=True)
-    done = hula_net(manifest, "--exec", "-", stdin="hula_cli s1 serialize_state out/state\nnonsense\n")
+    done = hula_net(manifest, "--exec", "-",
+                    stdin="sh echo serialize_state out/state | hula_cli s1\nnonsense\n")
     assert done.returncode == 1 and "1 of the commands failed" in done.stderr
     assert {path.name for path in Path("out").rglob("*")} >= {"s1.log", "echo.log", "s1-eth1_in.pcap",
                                                               "mine.json", "state"}
