@@ -82,10 +82,14 @@ def _read_table(client: Client, scope: str, name: str) -> Listing:
 
 
 def _describe_entry(entry: str, dump: str) -> list[str]:
-    keys = [re.sub(r"(?<![/\w])[0-9a-f]+", lambda digits: _readable(digits[0], key), value)
-            for key, value in _KEY.findall(entry)]
+    keys = [_describe_key(key, value) for key, value in _KEY.findall(entry)]
     priority = re.search(r"^Priority: (\d+)", entry, re.M)
     return [*keys, _describe_action(entry, dump) + (f"\npriority {priority[1]}" if priority else "")]
+
+
+def _describe_key(key: str, value: str) -> str:
+    """A prefix's length is already decimal."""
+    return re.sub(r"(?<![/\w])[0-9a-f]+", lambda digits: _readable(digits[0], key), value)
 
 
 def _describe_action(text: str, dump: str) -> str:

@@ -11,8 +11,7 @@ from hula.live.description import Network
 
 _SHORTEST_PAUSE_SECONDS = 0.5
 _LONGEST_PAUSE_SECONDS = 10
-# A pause is this many times as long as a reading took, which bounds the cost on a large fabric.
-_PAUSE_WATCHED, _PAUSE_UNWATCHED = 3, 20
+_UNWATCHED_PAUSE = 20  # Times as long as the last reading took, to spare a large fabric.
 _WATCHED_SECONDS = 3
 _KEPT_FOR_A_PAIR = 600
 _KEPT_COUNTS = 600
@@ -79,8 +78,8 @@ class History:
         began, ended = 0.0, self._now()
         while not self._stopping.wait(_SHORTEST_PAUSE_SECONDS):
             is_watched = self._now() - self._watched_at < _WATCHED_SECONDS
-            pause = (ended - began) * (_PAUSE_WATCHED if is_watched else _PAUSE_UNWATCHED)
-            if self._now() - ended >= min(pause, _LONGEST_PAUSE_SECONDS):
+            pause = min((ended - began) * _UNWATCHED_PAUSE, _LONGEST_PAUSE_SECONDS)
+            if is_watched or self._now() - ended >= pause:
                 began = self._now()
                 self._record(read_best_paths(self._network).paths)
                 ended = self._now()

@@ -1,6 +1,6 @@
 // Where nodes and links go: a row for each tier, with the hosts at the bottom.
 
-const MARGIN = {left: 26, right: 6, top: 30, bottom: 34};
+const MARGIN = {left: 26, right: 6, top: 28, bottom: 36};
 const HOST_ROW_SHARE = 0.5; // Of the distance between two tiers.
 
 function tierName(tier, tiers) {
@@ -27,7 +27,7 @@ export function placeNodes(network, width, height) {
   function spread(row) {
     const x = d3.scalePoint(row.names, [MARGIN.left, width - MARGIN.right]).padding(0.5);
     row.y = y(row.level);
-    row.names.forEach(name => places.set(name, {x: x(name), y: row.y}));
+    row.names.forEach(name => places.set(name, {x: x(name), y: row.y, halfHeight: 0}));
     return x.step();
   }
 
@@ -41,13 +41,17 @@ export function placeNodes(network, width, height) {
 
 const between = (a, b, share = 0.5) => ({x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share});
 
+// Links meet a switch at its top or bottom, so that shallow ones do not pass behind its neighbours.
+const edgeFacing = (own, other) => ({x: own.x, y: own.y + (other.y > own.y ? own.halfHeight : -own.halfHeight)});
+
 // The half of a link that is nearer to `port`'s node. A link within a tier arches over the nodes between
 // its ends, and parallel links bow apart.
 export function halfLink(layout, port) {
-  const from = layout.places.get(port.node);
-  const to = layout.places.get(port.peer);
+  const [own, other] = [port.node, port.peer].map(name => layout.places.get(name));
+  const from = edgeFacing(own, other);
+  const to = edgeFacing(other, own);
   const control = between(from, to);
-  if (from.y === to.y) {
+  if (own.y === other.y) {
     control.y -= layout.arch * Math.abs(from.x - to.x) / layout.width + 36 * port.parallel;
   } else {
     control.x += 36 * Math.ceil(port.parallel / 2) * (port.parallel % 2 ? 1 : -1);

@@ -1,6 +1,6 @@
 // Joins the network's wiring with a sample of its counters.
 
-import {bitRate, percent} from "./format.js";
+import {bitRate, loadColour, percent, unlimitedColour} from "./format.js";
 
 const UNKNOWN = {bits: 0, received_bits: 0, rate: 0, queue: 0, peak: 0, depth: 0, drops: 0, up: false};
 
@@ -36,9 +36,10 @@ function loadOf({bits, rate}) {
   return Math.max(0, Math.min(share, 1));
 }
 
+export const colourOf = port => (port.rate ? loadColour : unlimitedColour)(port.load);
 export const direction = port => `${port.node} → ${port.peer}`;
 
 export function traffic(port) {
   if (!port.up) return "down";
-  return port.rate ? `${percent(port.load)} of ${bitRate(port.rate)}` : `${bitRate(port.bits)}, no limit`;
+  return port.rate ? `${percent(port.load)} of ${bitRate(port.rate)}` : bitRate(port.bits);
 }

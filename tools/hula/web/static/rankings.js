@@ -1,10 +1,10 @@
 // The busiest links, the longest queues and the drops.
 
-import {count, loadColour, themeColour} from "./format.js";
-import {direction, traffic} from "./ports.js";
+import {count, themeColour} from "./format.js";
+import {colourOf, direction, traffic} from "./ports.js";
 import {drawRanking} from "./widgets.js";
 
-const ROWS = 6;
+const ROWS = 5;
 const PLACES_NAMED = 3;
 
 export function drawBusiest(ports) {
@@ -13,7 +13,7 @@ export function drawBusiest(ports) {
     label: direction(port),
     value: traffic(port),
     share: port.load,
-    colour: loadColour(port.load),
+    colour: colourOf(port),
   })), "Every link is idle, or nearly.");
 }
 

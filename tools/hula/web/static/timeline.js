@@ -83,5 +83,5 @@ function bins(counts, seconds) {
   return d3.nest().key(([when]) => Math.floor(when / seconds))
     .rollup(members => d3.sum(members, ([, changes]) => changes))
     .entries(counts)
-    .map(({key, value}) => ({x: key * seconds, y: value}));
+    .map(({key, value}) => ({x: (Number(key) + 0.5) * seconds, y: value}));
 }

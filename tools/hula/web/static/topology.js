@@ -1,11 +1,12 @@
 // The drawing of the fabric.
 
-import {loadColour, plural} from "./format.js";
+import {loadColour, plural, unlimitedColour} from "./format.js";
 import {halfLink, placeNodes} from "./layout.js";
-import {direction, traffic} from "./ports.js";
+import {colourOf, direction, traffic} from "./ports.js";
 
 const LETTER_WIDTH = 0.68; // Of the font's size, roughly.
 const longest = nodes => d3.max(nodes, node => node.name.length) || 1;
+const gradient = colour => `linear-gradient(to right, ${d3.ticks(0, 1, 10).map(colour).join(", ")})`;
 
 export class Topology {
   constructor(network, onChoose) {
@@ -15,14 +16,14 @@ export class Topology {
     this.svg = d3.select("#topology");
     const scene = this.svg.append("g");
     for (const layer of ["tiers", "halos", "links", "hosts", "switches", "queues"]) {
-      this[layer] = scene.append("g");
+      this[layer] = scene.append("g").attr("class", layer);
     }
     this.svg.call(d3.zoom().scaleExtent([1, 16]).on("zoom", () => {
       const {transform} = d3.event;
       scene.attr("transform", transform.k === 1 ? null : transform);
     }));
-    const stops = d3.ticks(0, 1, 10).map(loadColour);
-    d3.select("#ramp").style("background", `linear-gradient(to right, ${stops.join(", ")})`);
+    d3.select("#ramp").style("background", gradient(loadColour));
+    d3.select("#unlimited-ramp").style("background", gradient(unlimitedColour));
     this.arrange();
     new ResizeObserver(() => this.arrange()).observe(document.getElementById("fabric"));
   }
@@ -65,6 +66,7 @@ export class Topology {
   drawSwitches() {
     const letters = (longest(this.network.switches) + 1.5) * LETTER_WIDTH;
     const size = Math.min(15, 0.82 * this.layout.switchRoom / letters);
+    for (const {name} of this.network.switches) this.layout.places.get(name).halfHeight = size;
     const switches = this.placeGroups(this.switches, this.network.switches, "switch", "rect")
       .attr("role", "button")
       .attr("tabindex", 0)
@@ -84,8 +86,8 @@ export class Topology {
     const isExit = port => view.exits.some(exit => exit.node === port.node && exit.port === port.number);
     const linksOnPath = new Set(ports.filter(isExit).map(port => port.link));
     this.halos.selectAll("path").data(ports.filter(port => linksOnPath.has(port.link))).join("path")
-      .attr("class", "halo")
       .attr("d", port => port.path);
+    d3.select("#key-unlimited").property("hidden", !ports.some(port => port.up && !port.rate));
     this.drawLinks(ports);
     this.drawQueues(ports.filter(port => port.queue > 0));
     this.switches.selectAll("g")
@@ -101,7 +103,7 @@ export class Topology {
       .sort((a, b) => a.load - b.load) // Busy links go on top.
       .classed("down", port => !port.up)
       .attr("d", port => port.path)
-      .attr("stroke", port => loadColour(port.load))
+      .attr("stroke", colourOf)
       .attr("stroke-width", port => thinnest + 3 * Math.sqrt(port.load))
       .select("title")
       .text(port => `${direction(port)}, port ${port.number}: ${traffic(port)}, ` +

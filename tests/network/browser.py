@@ -1,0 +1,29 @@
+"""Headless Chromium, under Selenium."""
+import os
+import shutil
+from contextlib import contextmanager
+
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+_FLAGS = ("headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync "
+          "disable-component-update disable-dev-shm-usage no-proxy-server window-size=1440,960")
+
+
+@contextmanager
+def chromium():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in _FLAGS.split():
+        options.add_argument(f"--{flag}")
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # It refuses to start as root otherwise.
+    options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+        yield driver
+
+
+def texts(driver, selector):
+    """In one step, since the page redraws between any two."""
+    return driver.execute_script(
+        "return [...document.querySelectorAll(arguments[0])].map(node => node.textContent.trim())", selector)
