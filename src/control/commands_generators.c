@@ -1,5 +1,4 @@
 /* The commands on packet generators. */
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,18 +16,6 @@ static bool read_period(struct command_context *context, size_t position, uint64
                      context->words[position]);
 }
 
-static bool append_hex(const char *word, uint8_t *frame, size_t *length, struct error *error) {
-    for (const char *digits = word; *digits; digits += 2 + (digits[2] == ':')) {
-        if (!isxdigit((unsigned char)digits[0]) || !isxdigit((unsigned char)digits[1]))
-            return error_set(error, "'%.100s' is not whole bytes in hex, such as 0800 or ff:ff:ff:ff:ff:ff",
-                             word);
-        if (*length == GENERATOR_MAX_FRAME)
-            return error_set(error, "the frame is longer than %d bytes", GENERATOR_MAX_FRAME);
-        frame[(*length)++] = (uint8_t)strtoul((char[]){digits[0], digits[1], 0}, NULL, 16);
-    }
-    return true;
-}
-
 static bool add(struct command_context *context) {
     uint64_t port = 0;
     uint64_t period = 0;
@@ -37,7 +24,7 @@ static bool add(struct command_context *context) {
     if (!command_number(context, 0, "port", SWITCH_MAX_PORTS - 1, &port) || !read_period(context, 1, &period))
         return false;
     for (size_t i = 2; i < context->count; i++)
-        if (!append_hex(context->words[i], frame, &length, context->error))
+        if (!value_append_bytes(context->words[i], "frame", frame, sizeof frame, &length, context->error))
             return false;
     if (length < HULA_ETH_SIZE)
         return error_set(context->error, "the frame has %zu bytes, and an Ethernet header takes 14", length);

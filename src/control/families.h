@@ -26,6 +26,7 @@
     FAMILY(queue_commands) \
     FAMILY(stats_commands) \
     FAMILY(observe_commands) \
+    FAMILY(follow_commands) \
     FAMILY(vdev_commands) \
     FAMILY(wiring_commands) \
     FAMILY(isolation_commands) \

@@ -3,12 +3,18 @@
 #include "base/text_file.h"
 #include "control/command.h"
 #include "control/device_sockets.h"
+#include "observe/follow.h"
 
 void session_init(struct session *session, struct hula_switch *sw) {
     *session = (struct session){.sw = sw};
 }
 
 void session_destroy(struct session *session) {
+    if (session->follower) {
+        switch_lock(session->sw);
+        follow_stop(session->sw->observer, session->follower);
+        switch_unlock(session->sw);
+    }
     batch_discard(&session->batch);
     words_destroy(&session->words);
     if (session->socket)

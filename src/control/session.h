@@ -13,6 +13,7 @@
 struct session {
     struct hula_switch *sw;
     struct device_socket *socket; /* the one that it came by and is confined to; or NULL */
+    struct follower *follower;    /* see follow_frames; or NULL */
     struct words words;
     struct text reply; /* to the last line, without its error */
     struct batch batch;
@@ -26,7 +27,7 @@ struct session {
 
 void session_init(struct session *session, struct hula_switch *sw);
 
-/* Discards an open batch. */
+/* Discards an open batch, and stops following frames. The caller must not hold the switch's lock. */
 void session_destroy(struct session *session);
 
 /* Needs the switch's lock, which a slow command releases for a while. The error is the line to show, in

@@ -158,6 +158,19 @@ static uint64_t low_bits_in_word(unsigned bits, unsigned index) {
     return bits > 64 * index ? low_bits(bits - 64 * index) : 0;
 }
 
+bool value_append_bytes(const char *word, const char *what, uint8_t *bytes, size_t most, size_t *length,
+                        struct error *error) {
+    for (const char *digits = word; *digits; digits += 2 + (digits[2] == ':')) {
+        if (!isxdigit((unsigned char)digits[0]) || !isxdigit((unsigned char)digits[1]))
+            return error_set(error, "'%.100s' is not whole bytes in hex, such as 0800 or ff:ff:ff:ff:ff:ff",
+                             word);
+        if (*length == most)
+            return error_set(error, "the %s is longer than %zu bytes", what, most);
+        bytes[(*length)++] = (uint8_t)strtoul((char[]){digits[0], digits[1], 0}, NULL, 16);
+    }
+    return true;
+}
+
 void value_prefix_mask(unsigned bits, unsigned length, uint64_t *mask) {
     for (unsigned i = 0; i < HULA_WORDS(bits); i++)
         mask[i] = low_bits_in_word(bits, i) & ~low_bits_in_word(bits - length, i);

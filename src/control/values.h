@@ -17,6 +17,11 @@ bool value_parse_part(const char *part, size_t length, unsigned bits, uint64_t *
 bool value_parse_number(const char *word, uint64_t least, uint64_t most, uint64_t *number,
                         struct error *error);
 
+/* Adds bytes written in hex, perhaps with colons, to the `length` that `bytes` holds. An error calls the
+ * whole `what`. */
+bool value_append_bytes(const char *word, const char *what, uint8_t *bytes, size_t most, size_t *length,
+                        struct error *error);
+
 struct unit {
     const char *suffix;
     uint64_t factor;

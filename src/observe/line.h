@@ -53,6 +53,27 @@ static inline void line_decimal(struct line *line, uint64_t value) {
         line_char(line, digits[--count]);
 }
 
+/* Each `$` of `form` is the next of `texts`, and each `#` the next of `numbers`. */
+static inline void line_form(struct line *line, const char *form, const char *const *texts,
+                             const uint64_t *numbers) {
+    for (;; form++) {
+        size_t plain = strcspn(form, "$#");
+        line_bytes(line, form, plain);
+        form += plain;
+        // NOLINTBEGIN(clang-analyzer-core.CallAndMessage): it cannot count the marks in a form
+        if (*form == '$' && texts)
+            line_text(line, *texts++);
+        else if (*form == '#' && numbers)
+            line_decimal(line, *numbers++);
+        else
+            break;
+        // NOLINTEND(clang-analyzer-core.CallAndMessage)
+    }
+}
+
+#define TEXTS(...) ((const char *const[]){__VA_ARGS__})
+#define NUMBERS(...) ((const uint64_t[]){__VA_ARGS__})
+
 static inline unsigned hex_digit_of(const uint64_t *words, unsigned place) {
     return words[place / 16] >> place % 16 * 4 & 15;
 }

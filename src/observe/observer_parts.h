@@ -3,6 +3,7 @@
 #define OBSERVE_OBSERVER_PARTS_H
 
 #include "observe/captures.h"
+#include "observe/follow.h"
 #include "observe/log.h"
 #include "observe/publisher.h"
 
@@ -21,6 +22,8 @@ struct observer {
     struct publisher *publishers[OUTPUT_COUNT]; /* of events and notifications */
     bool is_paused[OUTPUT_COUNT];
     struct whereabouts whereabouts;
+    struct follower *followers[FOLLOW_MAX_FOLLOWERS];
+    unsigned follower_count;
     _Atomic uint64_t skipped[OUTPUT_COUNT];
     uint64_t idle_messages;
     char *port_names[OBSERVER_MAX_PORTS];

@@ -7,6 +7,7 @@
 #endif
 #include <xxhash.h>
 
+#include "observe/follow.h"
 #include "observe/messages.h"
 #include "observe/observer_parts.h"
 
@@ -36,7 +37,9 @@ static bool begin(const struct tracer *tracer, const struct packet *packet, enum
                   struct line *line) {
     /* It may have gone off while the packet was queued. */
     struct log *log = observer_active_log(tracer->observer);
-    if (!log || !log_begin(log, level, packet, line))
+    /* A packet that is traced only for a follower adds no warning to the log. */
+    if (!log || (packet->followers && !observer_is_tracing(tracer->observer)) ||
+        !log_begin(log, level, packet, line))
         return false;
     line_text(line, "[cxt ");
     line_decimal(line, tracer->context_id);
@@ -48,30 +51,21 @@ static bool begin(const struct tracer *tracer, const struct packet *packet, enum
     return true;
 }
 
-/* Writes a line in which each `$` of `form` is the next of `texts`, and each `#` the next of `numbers`. */
+/* Writes a line to the log. The form is that of line_form(). */
 static void tell(const struct tracer *tracer, const struct packet *packet, enum log_level level,
                  const char *form, const char *const *texts, const uint64_t *numbers) {
     struct line line;
     if (!begin(tracer, packet, level, &line))
         return;
-    for (;; form++) {
-        size_t plain = strcspn(form, "$#");
-        line_bytes(&line, form, plain);
-        form += plain;
-        // NOLINTBEGIN(clang-analyzer-core.CallAndMessage): it cannot count the marks in a form
-        if (*form == '$' && texts)
-            line_text(&line, *texts++);
-        else if (*form == '#' && numbers)
-            line_decimal(&line, *numbers++);
-        else
-            break;
-        // NOLINTEND(clang-analyzer-core.CallAndMessage)
-    }
+    line_form(&line, form, texts, numbers);
     log_end(tracer->observer->log, &line);
 }
 
-#define TEXTS(...) ((const char *const[]){__VA_ARGS__})
-#define NUMBERS(...) ((const uint64_t[]){__VA_ARGS__})
+#define FOLLOW(step, tracer, packet, ...)                                                                    \
+    do {                                                                                                     \
+        if (UNLIKELY((packet)->followers))                                                                   \
+            step(tracer, packet, __VA_ARGS__);                                                               \
+    } while (0)
 
 static void publish(const struct tracer *tracer, const struct packet *packet, enum event_type type,
                     const void *body, size_t size) {
@@ -118,6 +112,7 @@ static void dump(const struct tracer *tracer, const struct hula_packet *packet, 
 }
 
 void trace_packet_in(const struct tracer *tracer, struct packet *packet) {
+    FOLLOW(follow_frame, tracer, packet, DIRECTION_IN);
     dump(tracer, &packet->public, "Received", packet->public.ingress_port);
     if (tracer->observer->publishers[OUTPUT_EVENTS])
         packet->signature = XXH64(packet->public.data, packet->public.length, 0);
@@ -144,6 +139,7 @@ static const char *header_name(const struct tracer *tracer, unsigned header) {
 }
 
 void trace_header_parsed(const struct tracer *tracer, const struct packet *packet, unsigned header) {
+    FOLLOW(follow_step, tracer, packet, "header\t$", TEXTS(header_name(tracer, header)), NULL);
     PUBLISH(tracer, packet, EVENT_PARSER_EXTRACT, header);
     tell(tracer, packet, LOG_DEBUG, "Extracting header '$'", TEXTS(header_name(tracer, header)), NULL);
 }
@@ -160,6 +156,7 @@ void trace_config_change(const struct tracer *tracer) {
 }
 
 void trace_copy(const struct tracer *tracer, const struct packet *packet, uint64_t copy_id) {
+    FOLLOW(follow_step, tracer, packet, "copy\t#", NULL, NUMBERS(copy_id));
     tell(tracer, packet, LOG_TRACE, "Making copy #", NULL, NUMBERS(copy_id));
 }
 
@@ -172,11 +169,14 @@ void trace_fanout(const struct tracer *tracer, const struct packet *copy, unsign
 
 void trace_text(const struct tracer *tracer, const struct packet *packet, enum log_level level,
                 const char *text) {
+    if (level > LOG_TRACE)
+        FOLLOW(follow_step, tracer, packet, "note\t$", TEXTS(text), NULL);
     tell(tracer, packet, level, "$", TEXTS(text), NULL);
 }
 
 void trace_condition(const struct tracer *tracer, const struct packet *packet, unsigned id, const char *text,
                      bool result) {
+    FOLLOW(follow_step, tracer, packet, "if\t$\t$", TEXTS(result ? "true" : "false", text), NULL);
     PUBLISH(tracer, packet, EVENT_CONDITION_EVAL, id, result);
     tell(tracer, packet, LOG_TRACE, "$ is $", TEXTS(text, result ? "true" : "false"), NULL);
 }
@@ -277,6 +277,7 @@ void trace_lookup(const struct tracer *tracer, const struct packet *packet, cons
                   const uint64_t *key, const struct table_entry *entry) {
     const char *name = table->spec->name;
     uint32_t id = (uint32_t)(table->spec - tracer->pipeline->tables);
+    FOLLOW(follow_lookup, tracer, packet, table->spec, key, entry);
     tell(tracer, packet, LOG_TRACE, "Applying table '$'", TEXTS(name), NULL);
     struct line line;
     if (begin(tracer, packet, LOG_DEBUG, &line)) {
@@ -303,6 +304,7 @@ void trace_action(const struct tracer *tracer, const struct packet *packet, cons
     }
     if (!call->action)
         return;
+    FOLLOW(follow_action, tracer, packet, call);
     PUBLISH(tracer, packet, EVENT_ACTION_EXECUTE, (uint32_t)(call->action - tracer->pipeline->actions));
     tell(tracer, packet, LOG_TRACE, "Action $", TEXTS(call->action->name), NULL);
 }
@@ -310,6 +312,8 @@ void trace_action(const struct tracer *tracer, const struct packet *packet, cons
 static void tell_access(const struct tracer *tracer, const struct packet *packet, unsigned reg,
                         uint64_t index, uint64_t value, const char *verb, const char *form) {
     const struct hula_register *spec = &tracer->pipeline->registers[reg];
+    FOLLOW(follow_step, tracer, packet, "$\t$\t#\t#", TEXTS(verb, spec->name),
+           NUMBERS(index, value & low_bits(spec->bits)));
     if (index < spec->size)
         tell(tracer, packet, LOG_TRACE, form, TEXTS(spec->name),
              NUMBERS(index, value & low_bits(spec->bits)));
@@ -330,17 +334,22 @@ void trace_register_write(const struct tracer *tracer, const struct packet *pack
 
 void trace_enqueue(const struct tracer *tracer, const struct packet *packet) {
     set_place(tracer, packet, NULL);
+    FOLLOW(follow_step, tracer, packet, "enqueue\t#\t#", NULL,
+           NUMBERS(packet->public.egress_port, packet->public.enq_qdepth));
     tell(tracer, packet, LOG_DEBUG, "Enqueued on port # at depth #", NULL,
          NUMBERS(packet->public.egress_port, packet->public.enq_qdepth));
 }
 
 void trace_dequeue(const struct tracer *tracer, const struct packet *packet) {
     const struct hula_packet *public = &packet->public;
+    uint64_t waited = (public->deq_time - public->enq_time) / NS_PER_US;
+    FOLLOW(follow_step, tracer, packet, "dequeue\t#\t#", NULL, NUMBERS(public->egress_port, waited));
     tell(tracer, packet, LOG_DEBUG, "Dequeued from port # at depth # after # us", NULL,
-         NUMBERS(public->egress_port, public->deq_qdepth, (public->deq_time - public->enq_time) / NS_PER_US));
+         NUMBERS(public->egress_port, public->deq_qdepth, waited));
 }
 
 void trace_packet_out(const struct tracer *tracer, const struct packet *packet) {
+    FOLLOW(follow_frame, tracer, packet, DIRECTION_OUT);
     PUBLISH(tracer, packet, EVENT_PACKET_OUT, packet->public.egress_port);
     tell(tracer, packet, LOG_DEBUG, "Transmitting packet of size # out of port #", NULL,
          NUMBERS(packet->public.length, packet->public.egress_port));
@@ -348,9 +357,11 @@ void trace_packet_out(const struct tracer *tracer, const struct packet *packet) 
 }
 
 void trace_drop(const struct tracer *tracer, const struct packet *packet, const char *reason) {
+    FOLLOW(follow_drop, tracer, packet, reason);
     tell(tracer, packet, LOG_DEBUG, "Dropping packet$: $", TEXTS(place_of(tracer, packet), reason), NULL);
 }
 
 void trace_consume(const struct tracer *tracer, const struct packet *packet) {
+    FOLLOW(follow_step, tracer, packet, "consume", NULL, NULL);
     tell(tracer, packet, LOG_DEBUG, "Consuming packet$", TEXTS(place_of(tracer, packet)), NULL);
 }

@@ -67,6 +67,7 @@ struct packet {
     uint8_t verdict; /* enum verdict */
     uint8_t size_class;
     bool traced;                   /* whether anything listens to its story */
+    uint8_t followers;             /* a bit for each that keeps it: see observe/follow.h */
     _Alignas(16) uint8_t buffer[]; /* headroom, frame, scratch */
 };
 

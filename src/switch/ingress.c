@@ -13,7 +13,7 @@ static void run_ingress(struct device *device, uint32_t ingress_port, struct pac
     struct hula_switch *sw = device->owner;
     arrived->device = device;
     arrived->departure_port = SWITCH_MAX_PORTS;
-    arrived->traced = sw->is_tracing;
+    ingress_choose_listeners(sw, arrived);
     arrived->ingress_length = (uint32_t)packet_wire_bytes(arrived);
     arrived->public.ingress_port = ingress_port;
     arrived->public.ingress_time = sw->now;

@@ -4,6 +4,7 @@
 #ifndef SWITCH_INGRESS_H
 #define SWITCH_INGRESS_H
 
+#include "observe/follow.h"
 #include "switch/switch.h"
 
 /* Takes a packet that arrived on `port`. */
@@ -23,5 +24,12 @@ void ingress_catch_up(struct hula_switch *sw);
 
 /* Feeds the device a frame that the switch itself makes, as if it came in on `ingress_port`. */
 void ingress_inject(struct device *device, uint32_t ingress_port, const uint8_t *frame, size_t length);
+
+/* Decides whether the story of a packet that enters a device is told. */
+static inline void ingress_choose_listeners(struct hula_switch *sw, struct packet *packet) {
+    packet->traced = sw->is_tracing;
+    if (UNLIKELY(sw->is_following))
+        follow_select(sw->observer, packet);
+}
 
 #endif

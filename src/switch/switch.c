@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "observe/follow.h"
 #include "switch/egress.h"
 #include "switch/fate.h"
 #include "switch/replicate.h"
@@ -72,6 +73,7 @@ void switch_lock(struct hula_switch *sw) {
     fair_lock_acquire(&sw->lock);
     sw->now = clock_now(&sw->clock);
     sw->is_tracing = observer_is_tracing(sw->observer);
+    sw->is_following = follow_is_on(sw->observer);
     sw->is_capturing = observer_is_capturing(sw->observer);
 }
 

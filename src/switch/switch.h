@@ -72,6 +72,7 @@ struct hula_switch {
     uint64_t next_packet_id;
     struct packet_list pending; /* copies that wait for a stage to end */
     bool is_tracing;            /* the observer's answers, for this batch */
+    bool is_following;
     bool is_capturing;
 
     struct switch_port *ports[SWITCH_MAX_PORTS];     /* by number; NULL where there is none */

@@ -54,7 +54,7 @@ void vnet_receive(struct hula_switch *sw, struct switch_port *port, struct packe
         return;
     }
     packet->device = sw->device;
-    packet->traced = sw->is_tracing;
+    ingress_choose_listeners(sw, packet);
     packet->public.ingress_port = port->number;
     TRACE(trace_packet_in, packet);
     fate_drop(sw, port, packet, "no_device");
