@@ -21,8 +21,11 @@ for argument in "$@"; do
 done
 
 # Standard input may hold the commands for `--exec -`.
-install_packages "${packages[@]}" </dev/null
-build_programs "$root" </dev/null
+# A command that looks at the running network must not rebuild the programs under it.
+if [[ ! ${1:-} =~ ^(paths|stats|trace)$ ]]; then
+    install_packages "${packages[@]}" </dev/null
+    build_programs "$root" </dev/null
+fi
 
 # With no shell in between, a signal sent to this script reaches hula_net.
 ((EUID != 0)) || exec "$root/tools/hula_net" "$@"

@@ -17,6 +17,8 @@ from hula.errors import HulaError
 from hula.fabric import FabricOptions, save_fabric
 from hula.fabric.arguments import FabricArguments
 from hula.fabric.shapes import is_shape
+from hula.live import commands
+from hula.live.first_probes import wait_for_first_probes
 from hula.manifest import Manifest, bundled_networks, find_manifest
 from hula.programs import Program
 from hula.topology import load_network
@@ -27,7 +29,10 @@ def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
     """The options are None unless the network is a generated one."""
     parser = argparse.ArgumentParser(
         prog="hula_net", description="Start a network of hula_switch in Mininet and run its demonstration. "
-        "On a terminal, Mininet's prompt follows.", allow_abbrev=False)
+        "On a terminal, Mininet's prompt follows.", allow_abbrev=False,
+        epilog="While a network runs, from another terminal: "
+        + " ".join(f"`hula_net {commands.usage_of(name)}`: {command.summary}"
+                   for name, command in commands.COMMANDS.items()))
     which = parser.add_mutually_exclusive_group()
     which.add_argument("network", metavar="NETWORK", nargs="?",
                        help=f"{', '.join(bundled_networks())}, leafspine:L,S (L leaves, S spines), "
@@ -106,6 +111,8 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
         _announce(title, manifest, net)
         if page_files:
             print(f"Live page: {page.enter_context(serving(title, page_files))}")
+        if script or arguments.cli:
+            wait_for_first_probes()
         if script:
             run_script(net, script)
             return
@@ -118,7 +125,7 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
             check_switches(net)
             net.background.check()
         if arguments.cli or (sys.stdin.isatty() and sys.stdout.isatty()):
-            example = "generatehula" if manifest.pipeline == "hula" else "links"
+            example = "generatehula" if manifest.pipeline == "hula" else "stats"
             print(f"\nThis is Mininet's prompt. Try `help`, `{example}` or "
                   f"`hula_cli {manifest.switches[0]}`; `exit` ends the network.")
             with signals.interactive():
@@ -140,12 +147,21 @@ def _announce(title: str, manifest: Manifest, net: Any) -> None:
     print(f"Started {title}: {switches}, {hosts}, running {running}.")
 
 
+def _look_at_running_network(command: str, words: list[str]) -> int:
+    try:
+        return 0 if commands.run_command(command, words, is_interactive=True) else 1
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+
+
 def main() -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)
     # For `sh hula_cli s1` at the prompt, and for ip and tc where root's PATH lacks them.
     os.environ["PATH"] = f"{paths.program_dir()}:{os.environ.get('PATH', os.defpath)}:/usr/sbin:/sbin"
     try:
+        if sys.argv[1:] and sys.argv[1] in commands.COMMANDS:
+            return _look_at_running_network(sys.argv[1], sys.argv[2:])
         with signals.interrupting():
             _dispatch(*_parse_arguments())
     except (HulaError, OSError) as error:

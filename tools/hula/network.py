@@ -16,6 +16,7 @@ from hula.background import Background
 from hula.errors import HulaError
 from hula.host import HulaHost
 from hula.link import End, HulaLink, PremadeLink, create_pairs
+from hula.live.record import record_nodes
 from hula.manifest import LinkPlan, Manifest, node_number
 from hula.programs import prepare_programs
 from hula.run import Run
@@ -104,6 +105,7 @@ def running_network(manifest: Manifest, output: Path | None = None) -> Iterator[
         net.start()
         net.background = Background(net, log_dir(output or paths.build_dir()))
         run_setup(manifest.path, net)
+        run.publish({}, record_nodes([], net.hosts))  # The setup may have changed their addresses.
         yield net
         check_switches(net)
     finally:

@@ -1,4 +1,4 @@
-"""Mininet's prompt with `generatehula` and `hula_cli`, typed or read from a file."""
+"""Mininet's prompt with our own commands, typed or read from a file."""
 
 import atexit
 import os
@@ -17,6 +17,7 @@ from mininet.cli import CLI
 from hula import paths, probes
 from hula.errors import HulaError
 from hula.sudo import as_user, home
+from hula.live import commands
 from hula.switch import HulaSwitch
 
 
@@ -100,6 +101,22 @@ class Prompt(CLI):
 
     def complete_hula_cli(self, text: str, *_: object) -> list[str]:
         return [name for name in self._switch_names() if name.startswith(text)]
+
+    def do_paths(self, line: str) -> None:
+        commands.run_command("paths", line.split(), self.isatty())
+
+    def do_stats(self, line: str) -> None:
+        commands.run_command("stats", line.split(), self.isatty())
+
+    def do_trace(self, line: str) -> None:
+        commands.run_command("trace", line.split(), self.isatty())
+
+    do_paths.__doc__, do_stats.__doc__, do_trace.__doc__ = map(commands.help_of, ("paths", "stats", "trace"))
+
+    def complete_trace(self, text: str, *_: object) -> list[str]:
+        return [host.name for host in self.mn.hosts if host.name.startswith(text)]
+
+    complete_paths = complete_stats = complete_hula_cli
 
     def _switch_names(self) -> list[str]:
         return [switch.name for switch in self.mn.switches if isinstance(switch, HulaSwitch)]

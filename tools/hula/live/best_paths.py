@@ -16,7 +16,8 @@ class BestPath:
     problem: str | None  # Why it, or a branch of it, does not arrive.
 
     def __str__(self) -> str:
-        return " > ".join("|".join(hop) for hop in self.hops) + (f"  ({self.problem})" if self.problem else "")
+        way = " > ".join("|".join(hop) for hop in self.hops)
+        return f"{way}  ({self.problem})" if self.problem else way
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,146 @@
+"""Has the switches follow a mark, sends a ping that carries it, and waits until its story has an end."""
+
+import re
+import secrets
+import select
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from ipaddress import IPv4Address
+from typing import NamedTuple
+
+from hula.client import Client, CommandError
+from hula.errors import HulaError
+from hula.live.description import Network
+from hula.live.next_hops import read_ports_down
+from hula.live.reach import connect, on_host
+from hula.live.trace.frame import ARP_BYTES, REPLY, REQUEST
+from hula.live.trace.host import HostView
+from hula.live.trace.journey import Fate, Journey, Leg
+from hula.live.trace.story import Stories
+from hula.live.trace.verdict import Verdict, last_ping_leg
+
+_MARK_BYTES = 8
+_POLL_SECONDS = 0.02
+_SETTLE_SECONDS = 0.2  # after an end that looks final
+_SILENCE_SECONDS = 2.0  # for a host to act, and to repeat its ARP request
+_LONGEST_SECONDS = 10  # for a frame in a queue
+_MOST_STEPS = 200_000  # A storm has no end.
+
+
+class Trace(NamedTuple):
+    is_answered: bool
+    lines: list[str]
+
+
+def trace_ping(network: Network, source: str, destination: str) -> Trace:
+    """`destination` is a host or an IPv4 address."""
+    with closing(_Tracer(network, network.host(source).name)) as tracer:
+        return tracer.trace(_address_of(network, destination))
+
+
+def _address_of(network: Network, word: str) -> str:
+    if not re.fullmatch(r"[\d.]+", word):
+        return HostView(network.host(word)).address()
+    try:
+        return str(IPv4Address(word))
+    except ValueError:
+        raise HulaError(f"{word} is not an IPv4 address") from None
+
+
+class _Tracer(ExitStack):
+    def __init__(self, network: Network, source: str) -> None:
+        super().__init__()
+        self._hosts = {name: HostView(host) for name, host in network.hosts.items()}
+        self._network = network
+        self._source = source
+        self._stories = Stories(secrets.token_bytes(_MARK_BYTES))
+        self._clients: dict[str, Client] = {}
+        self._ports_down: dict[str, set[int]] = {}
+
+    def trace(self, address: str) -> Trace:
+        self._hosts[self._source].check_reachable()
+        self._start_following()
+        ping = self.enter_context(subprocess.Popen(
+            [*on_host(self._network.hosts[self._source]), "env", "LC_ALL=C", "ping", "-n", "-c", "1",
+             "-W", str(_LONGEST_SECONDS), "-p", self._stories.mark.hex(), address],
+            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True))
+        self.callback(ping.kill)
+        # It prints a line as it starts, which may be late on a busy or distant machine.
+        select.select([ping.stdout], [], [], _LONGEST_SECONDS)
+        legs = self._wait_for_the_end(ping)
+        status = ping.poll()
+        said = ping.communicate()[0] if status is not None else ""
+        if status not in (None, 0, 1, 2):
+            raise HulaError(f"ping did not run on {self._source}: {said.strip()}")
+        shown = [leg for leg in legs if not leg.frame.kind.asker]
+        if status == 0:
+            return Trace(True, [*_lay_out(shown), *_success(shown, said)])
+        verdict = Verdict(legs, self._hosts, self._stories.dead, self._source, address)
+        return Trace(False, [*_lay_out(shown + verdict.arp_legs), f"No answer. {verdict.text}"])
+
+    def _start_following(self) -> None:
+        for name, switch in self._network.switches.items():
+            try:
+                client = self.enter_context(connect(switch))
+                self._ports_down[name] = read_ports_down(client)
+                client.run(f"follow_frames {self._stories.mark.hex()} {ARP_BYTES.hex()}")
+                self._clients[name] = client
+            except CommandError as error:
+                raise HulaError(f"{name} cannot follow the ping: {error}") from None
+            except HulaError:
+                self._stories.dead.add(name)
+
+    def _read(self) -> list[Leg]:
+        for name, client in list(self._clients.items()):
+            try:
+                self._stories.add(name, client.run("follow_read"))
+            except HulaError:
+                self._stories.dead.add(name)
+                del self._clients[name]
+        legs = Journey(self._network, self._stories, self._hosts, self._ports_down).legs(arp_of=set())
+        leg = last_ping_leg(legs)
+        holder = leg.ending.path[-1] if leg else self._source
+        if holder not in self._hosts:
+            return legs
+        return Journey(self._network, self._stories, self._hosts, self._ports_down).legs(arp_of={holder})
+
+    def _wait_for_the_end(self, ping: "subprocess.Popen[str]") -> list[Leg]:
+        started = moved = time.monotonic()
+        steps = 0
+        while True:
+            time.sleep(_POLL_SECONDS)
+            now, has_ended = time.monotonic(), ping.poll() is not None
+            legs = self._read()
+            fates = {ending.fate for leg in legs for ending in leg.endings}
+            last = last_ping_leg(legs)
+            is_looping = Fate.LOOPING in fates
+            if has_ended or now - started > _LONGEST_SECONDS or self._stories.steps > _MOST_STEPS:
+                return legs
+            if not is_looping and (self._stories.ping_steps != steps or Fate.QUEUED in fates):
+                steps, moved = self._stories.ping_steps, time.monotonic()
+            is_on_its_way = Fate.ON_THE_WIRE in fates and not is_looping
+            is_open = not last or last.ending.fate == Fate.TAKEN or is_on_its_way
+            if now - moved > (_SILENCE_SECONDS if is_open else _SETTLE_SECONDS):
+                return legs
+
+
+def _lay_out(legs: list[Leg]) -> Iterator[str]:
+    width = max((len(row.node) for leg in legs for row in leg.rows), default=0)
+    for leg in legs:
+        frame = leg.frame
+        about = (f" about {frame.kind.asked}" if frame.kind.asked
+                 else f", {frame.source_ip} to {frame.destination_ip}" if frame.ipv4 else "")
+        yield f"{frame.kind.name[0].upper()}{frame.kind.name[1:]} from {leg.sender}{about}"
+        for depth, node, text in leg.rows:
+            line = f"  {node:{width}}  {'  ' * depth}{text}"
+            yield "".join(letter if letter.isprintable() else "?" for letter in line)
+
+
+def _success(legs: list[Leg], said: str) -> Iterator[str]:
+    taken = re.search(r"time=([\d.]+ ms)", said)
+    yield f"Answered{' in ' + taken[1] if taken else ''}{'.' if legs else ', without crossing a switch.'}"
+    for name, title in ((REQUEST, "there"), (REPLY, "back ")):
+        if paths := [" > ".join(leg.ending.path) for leg in legs if leg.frame.kind.name == name]:
+            yield f"  {title}  {' ... '.join(paths)}"

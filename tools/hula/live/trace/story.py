@@ -1,0 +1,54 @@
+"""The replies of a switch's `follow_read`, sorted by frame and by copy."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hula.live.trace.frame import Frame
+
+NONE = "-"
+
+
+class Step(NamedTuple):
+    device: str  # NONE unless the switch hosts virtual devices
+    verb: str
+    words: list[str]
+
+
+@dataclass(eq=False)
+class Visit:
+    """One frame's stay in one switch."""
+
+    switch: str
+    port: int
+    time_us: int
+    frame: Frame
+    copies: dict[int, list[Step]] = field(default_factory=dict)
+
+
+class Stories:
+    def __init__(self, mark: bytes) -> None:
+        self.mark = mark
+        self.visits: dict[tuple[str, str], Visit] = {}
+        self.dead: set[str] = set()
+        self.has_gaps: set[str] = set()
+        self.steps = 0
+        self.ping_steps = 0
+
+    def frame_of(self, step: Step) -> Frame:
+        """Of an `in` or an `out`."""
+        return Frame.of(bytes.fromhex(step.words[3]), self.mark)
+
+    def add(self, switch: str, reply: str) -> None:
+        for line in filter(None, reply.split("\n")):
+            if line.startswith("skipped"):
+                self.has_gaps.add(switch)
+                continue
+            ids, device, verb, *words = line.split("\t")
+            number, _, copy = ids.partition(".")
+            step = Step(device, verb, words)
+            if verb == "in" and words[1] != NONE and (switch, number) not in self.visits:
+                self.visits[switch, number] = Visit(switch, int(words[1]), int(words[2]), self.frame_of(step))
+            if visit := self.visits.get((switch, number)):
+                visit.copies.setdefault(int(copy), []).append(step)
+                self.steps += 1
+                self.ping_steps += visit.frame.is_ping

@@ -1,0 +1,79 @@
+"""The last word on a ping that got no answer."""
+
+from hula.live.trace.frame import ARP_REPLY, ARP_REQUEST, REPLY, REQUEST
+from hula.live.trace.host import HostView
+from hula.live.trace.journey import Ending, Fate, Leg
+
+
+def last_ping_leg(legs: list[Leg]) -> Leg | None:
+    return next((leg for name in (REPLY, REQUEST) for leg in reversed(legs) if leg.frame.kind.name == name),
+                None)
+
+
+def _told(ending: Ending) -> str:
+    name = ending.frame.kind.name
+    return ending.text.replace("{it}", f"the {name}").replace("{It}", f"The {name}")
+
+
+class Verdict:
+    """`arp_legs` are those that it rests on, and that should be shown too."""
+
+    def __init__(self, legs: list[Leg], hosts: dict[str, HostView], dead: set[str], source: str,
+                 address: str) -> None:
+        self._legs = legs
+        self._dead = dead
+        self.arp_legs: list[Leg] = []
+        if not (leg := last_ping_leg(legs)):
+            self.text = self._why_unsent(hosts[source], REQUEST, address)
+        elif leg.ending.fate != Fate.TAKEN:
+            self.text = _told(leg.ending)
+        else:
+            self.text = self._why_silent(hosts[leg.ending.path[-1]], leg.ending)
+
+    def _why_silent(self, host: HostView, ending: Ending) -> str:
+        frame = ending.frame
+        reaches = f"The {frame.kind.name} reaches {host.name}"
+        if not host.owns(frame.destination_ip):
+            if frame.ipv4[8] <= 1:
+                return f"{reaches}, a router, where its TTL runs out."
+            return f"{reaches}, a router. {self._why_unsent(host, frame.kind.name, frame.destination_ip)}"
+        if frame.kind.name == REPLY:
+            return (f"{reaches}, but ping does not get it. Look at {host.name}'s firewall and rp_filter, "
+                    "and at what the switches change.")
+        if host.has_setting("icmp_echo_ignore_all"):
+            return f"{reaches}, where net.ipv4.icmp_echo_ignore_all is set."
+        return f"{reaches}. {self._why_unsent(host, REPLY, frame.source_ip)}"
+
+    def _why_unsent(self, host: HostView, name: str, address: str) -> str:
+        cannot = f"{host.name} cannot send the {name}"
+        route = host.route(address)
+        ports = {number: port for number, port in host.host.ports.items()
+                 if not route or port.interface == route.interface}
+        for number, port in ports.items():
+            if not host.is_up(number):
+                return f"{cannot}: its link to {port.peer.node} is down."
+        if not route:
+            return f"{cannot}: it has no route to {address}."
+        if not ports:
+            return f"{host.name} routes {address} by {route.interface}, and no switch sees the {name} again."
+        switch = next(iter(ports.values())).peer.node
+        if switch in self._dead:
+            return f"{host.name} sends the {name} to {switch}, which is not running."
+        if not host.knows_neighbour(route):
+            return (f"{cannot}: it gets no ARP answer for {route.next_hop}. "
+                    + self._why_no_arp(host, route.next_hop))
+        return (f"{switch} never sees the {name}. Either {host.name}'s firewall or its own full queue "
+                f"drops it, or it is lost on arrival, which `stats {switch}` would show.")
+
+    def _why_no_arp(self, host: HostView, address: str) -> str:
+        for name in (ARP_REQUEST, ARP_REPLY):
+            self.arp_legs += [leg for leg in self._legs if leg.frame.kind.name == name
+                              and leg.frame.kind.asked == address and host.owns(leg.frame.kind.asker)][:1]
+        if not self.arp_legs:
+            return "No switch sees it ask."
+        ending = self.arp_legs[-1].ending
+        if ending.fate == Fate.TAKEN:
+            return f"The {ending.frame.kind.name} reaches {ending.path[-1]}, and nothing comes of it."
+        if ending.fate == Fate.REFUSED and ending.frame.kind.name == ARP_REQUEST:
+            return "No host that the ARP request reaches has that address."
+        return _told(ending)
