@@ -76,7 +76,7 @@ def test_files_go_to_and_from_a_device(start, tmp_path):
                           f"vdev b serialize_state {tmp_path}/b.state"], "--json")
     assert result.returncode == 0, result.stdout
     assert json.loads((tmp_path / "a.json").read_text()) == json.loads(ROUTER.read_text())
-    assert "compiled in" in cli(switch, [f"vdev h write_config_to_file {tmp_path}/h.json"]).stdout
+    assert "has no JSON" in cli(switch, [f"vdev h write_config_to_file {tmp_path}/h.json"]).stdout
     assert not (tmp_path / "h.json").exists()
     alone = start(str(ROUTER), ports=(), flags=["--restore-state", tmp_path / "b.state"])
     assert alone.command("table_dump routes") == switch.command("vdev b table_dump routes")
