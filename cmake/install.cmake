@@ -59,5 +59,6 @@ endforeach()
 string(TIMESTAMP package_date "%a, %d %b %Y %H:%M:%S +0000" UTC)
 set(HULA_MAINTAINER "hula-switch maintainers <maintainers@hula-switch.example>"
     CACHE STRING "The Debian package's maintainer")
+configure_file(cmake/debian/changelog.in changelog @ONLY)
 configure_file(cmake/finish_install.cmake.in finish_install.cmake @ONLY)
 install(SCRIPT ${PROJECT_BINARY_DIR}/finish_install.cmake)
