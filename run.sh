@@ -13,6 +13,7 @@ for argument in "$@"; do
         exec "$root/tools/hula_net" --help
     fi
     [[ $argument != --web ]] || packages+=(web)
+    [[ ${argument%%=*} != --servers ]] || packages+=(cluster)
     # Saving needs no build and no root, and the files should be the user's.
     if [[ $argument == --save || $argument == --save=* ]]; then
         [[ -x /usr/bin/python3 ]] || install_packages run </dev/null
@@ -32,4 +33,4 @@ fi
 # sudo has a PATH of its own, so the user's p4c is looked up first.
 p4c=$(command -v "${HULA_P4C:-p4c-bm2-ss}" || echo "${HULA_P4C:-$(command -v p4c)}")
 as_root env HULA_BUILD_DIR="$HULA_BUILD_DIR" HULA_RUN_DIR="${HULA_RUN_DIR:-}" HULA_P4C="$p4c" \
-    "$root/tools/hula_net" "$@"
+    SSH_AUTH_SOCK="${SSH_AUTH_SOCK:-}" "$root/tools/hula_net" "$@"

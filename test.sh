@@ -35,6 +35,7 @@ run_ctest() {
 # Without bytecode and pytest's cache, root writes nothing into the user's tree.
 # Debian's Mininet and pytest belong to /usr/bin/python3, which may not be the first python3 on PATH.
 run_pytest() {
+    unpack_sshd "$build_dir/sshd" || echo "$0: no sshd, so networks that span machines are not tested" >&2
     as_root env HULA_BUILD_DIR="$build_dir" PYTHONDONTWRITEBYTECODE=1 \
         /usr/bin/python3 -m pytest -p no:cacheprovider "$@"
 }

@@ -13,6 +13,11 @@ as_root() {
     fi
 }
 
+# Mininet 2.3.0's cluster edition imports distutils, which Debian 13 has only in setuptools.
+distutils_package() {
+    if grep -qs '^1[12]\.' /etc/debian_version; then echo python3-distutils; else echo python3-setuptools; fi
+}
+
 packages_of_group() {
     case $1 in
     build) echo gcc libc6-dev make cmake pkg-config libpcap-dev libjudy-dev libxxhash-dev zlib1g-dev libmnl-dev \
@@ -20,13 +25,15 @@ packages_of_group() {
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
     web) echo node-d3 libjs-chart.js ;;
     browser) echo chromium chromium-driver python3-selenium ;;
+    cluster) echo openssh-client "$(distutils_package)" ;;
     package) echo dpkg-dev file ;;
     plot) echo python3-matplotlib ;;
-    test) echo python3-pytest tshark iperf3 python3-matplotlib ;;
+    test) echo python3-pytest tshark iperf3 python3-matplotlib openssh-client sudo libwrap0 "$(distutils_package)" ;;
     benchmark) echo iperf3 python3-matplotlib openvswitch-switch ;;
     lint) echo git clang-format clang-tidy flake8 mypy shellcheck eslint ;;
     *)
-        echo "$0: no package group '$1': there are build, run, web, browser, package, plot, test, benchmark and lint" >&2
+        echo "$0: no package group '$1': there are build, run, web, browser, cluster," \
+            "package, plot, test, benchmark and lint" >&2
         return 1
         ;;
     esac
@@ -73,6 +80,15 @@ as_owner() (
         set -- setpriv --reuid "$SUDO_UID" --regid "${SUDO_GID:-$SUDO_UID}" --init-groups "$@"
     fi
     "$@"
+)
+
+# unpack_sshd DIR: gives the tests an sshd in DIR. Installing the package would start a server on this machine.
+unpack_sshd() (
+    if [ -x /usr/sbin/sshd ] || [ -x "$1/usr/sbin/sshd" ] || ! command -v apt-get >/dev/null; then exit 0; fi
+    mkdir -p "$1" && cd "$1" || exit 1
+    apt-get download --quiet openssh-server >/dev/null 2>&1 ||
+        { as_root apt-get update --quiet && apt-get download --quiet openssh-server; } >&2
+    dpkg-deb --extract openssh-server_*.deb . && rm openssh-server_*.deb
 )
 
 # build_programs ROOT: builds the checkout in $HULA_BUILD_DIR, showing the output only if that fails.

@@ -124,7 +124,7 @@ def test_run_sh_saves_without_building(monkeypatch):
 
 @pytest.mark.parametrize("arguments, complaint", [
     ("fattree:5", "K must be even"),
-    ("fattree:24", "from 2 to 22"),
+    ("fattree:34", "from 2 to 32"),
     ("fattree", "not a shape"),
     ("torus:3", "not a shape"),
     ("leafspine:1,2", "2 to 255 leaves"),

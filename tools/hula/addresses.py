@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 MAX_HOSTS_ON_A_SWITCH = 253
-MAX_SWITCH_WITH_HOSTS = 255
+MAX_SWITCH_WITH_HOSTS = 65535
 MAC_PATTERN = r"[0-9a-fA-F]{2}(:[0-9a-fA-F]{2}){5}"
 
 
@@ -13,7 +13,11 @@ def host_byte(host: int) -> int:
 
 
 def subnet(switch: int) -> str:
-    return f"10.0.{switch}.0"
+    return _address(switch, 0)
+
+
+def _address(switch: int, last_byte: int) -> str:
+    return f"10.{switch >> 8}.{switch & 255}.{last_byte}"
 
 
 class Attachment(NamedTuple):
@@ -26,7 +30,8 @@ class Attachment(NamedTuple):
     @classmethod
     def of(cls, host: int, switch: int) -> "Attachment":
         byte = host_byte(host)
-        return cls(f"10.0.{switch}.{byte}/24", f"00:00:00:00:{switch:02x}:{byte:02x}", f"10.0.{switch}.254")
+        mac = (switch << 8 | byte).to_bytes(6, "big").hex(":")
+        return cls(f"{_address(switch, byte)}/24", mac, _address(switch, 254))
 
     @property
     def ip(self) -> str:

@@ -25,9 +25,16 @@ def remove(run_id: int) -> None:
     subprocess.run(["ip", "link", "delete", "group", str(run_id)], stderr=subprocess.DEVNULL, check=False)
 
 
-def _open_marked(run_id: int) -> list[int]:
-    """Open a pidfd for each process of the run."""
-    mark = f"{MARK_VARIABLE}={run_id}".encode()
+def send_signal(mark: str, number: int) -> None:
+    """Signal the processes that have `mark`, a NAME=VALUE, in their environment."""
+    for handle in _open_marked(mark):
+        with suppress(ProcessLookupError):
+            signal.pidfd_send_signal(handle, number)
+        os.close(handle)
+
+
+def _open_marked(mark: str) -> list[int]:
+    """Open a pidfd for each process with the mark."""
     handles = []
     for pid in (int(name) for name in os.listdir("/proc") if name.isdigit()):
         if pid == os.getpid():
@@ -36,7 +43,7 @@ def _open_marked(run_id: int) -> list[int]:
             # Opened before the check, so that a reused pid cannot redirect the signal.
             handle = os.pidfd_open(pid)
             try:
-                if mark in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
+                if mark.encode() in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
                     handles.append(os.dup(handle))
             finally:
                 os.close(handle)
@@ -44,7 +51,7 @@ def _open_marked(run_id: int) -> list[int]:
 
 
 def _end_processes(run_id: int, *signals: signal.Signals) -> None:
-    handles = _open_marked(run_id)
+    handles = _open_marked(f"{MARK_VARIABLE}={run_id}")
     for handle in handles:
         for number in signals:
             with suppress(ProcessLookupError):

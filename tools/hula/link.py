@@ -1,7 +1,7 @@
 """A Mininet link whose rate and delay come from the switches' own shapers."""
 
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from mininet.link import Intf, Link
@@ -78,8 +78,11 @@ class PremadeLink(HulaLink):
         pass
 
 
-def create_pairs(pairs: Sequence[tuple[End, End]]) -> None:
-    """Create veth pairs inside the run's device group, so that none is ever there unmarked."""
+def create_pairs(pairs: Sequence[tuple[End, End]], there: Callable[[list[str]], list[str]] = list) -> None:
+    """Create veth pairs inside the run's device group, so that none is ever there unmarked.
+
+    `there` makes a command run on the nodes' machine.
+    """
     run = next(end.node.run for end in pairs[0] if isinstance(end.node, RunNode))
 
     def describe(end: End) -> str:
@@ -87,7 +90,7 @@ def create_pairs(pairs: Sequence[tuple[End, End]]) -> None:
         return f"name {end.name} group {run.id} netns {end.node.pid}{address}"
 
     script = "".join(f"link add {describe(one)} type veth peer {describe(other)}\n" for one, other in pairs)
-    done = subprocess.run(["ip", "-batch", "-"], input=script, text=True, capture_output=True,
+    done = subprocess.run(there(["ip", "-batch", "-"]), input=script, text=True, capture_output=True,
                           env=run.environment(), check=False)
     if done.returncode != 0:
         reason, _, line = done.stderr.partition("Command failed -:")

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from hula import paths, signals
+from hula.cluster.arguments import add_cluster_arguments, cluster_options
 from hula.demonstration import run_demonstration
 from hula.errors import HulaError
 from hula.fabric import FabricOptions, save_fabric
@@ -49,7 +50,12 @@ def _parse_arguments() -> tuple[argparse.Namespace, FabricOptions | None]:
     parser.add_argument("--build-dir", metavar="DIR", type=Path, default=paths.build_dir(),
                         help="where logs/ and pcaps/ go (default: build/)")
     fabric = FabricArguments(parser)
+    add_cluster_arguments(parser)
     arguments = parser.parse_args()
+    if arguments.tunnels and not arguments.servers:
+        parser.error("--tunnels goes with --servers")
+    if arguments.save is not None and arguments.servers:
+        parser.error("--save does not keep --servers: give it when you start the saved network")
     if arguments.save is not None and (arguments.cli or arguments.script):
         parser.error("--save starts no network, so it goes with neither --cli nor --exec")
     if arguments.save is not None and arguments.web:
@@ -107,7 +113,12 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
         if net.background:
             print(f"Output of the background programs: {paths.shortest(log_dir(output))}/<name>.log")
 
-    with running_network(manifest, output) as net, ExitStack() as page:
+    if cluster := cluster_options(arguments):
+        from hula.cluster.network import running_cluster
+        network = running_cluster(manifest, output, cluster)
+    else:
+        network = running_network(manifest, output)
+    with network as net, ExitStack() as page:
         _announce(title, manifest, net)
         if page_files:
             print(f"Live page: {page.enter_context(serving(title, page_files))}")

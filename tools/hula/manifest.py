@@ -203,7 +203,7 @@ def _check_host_link(host: str, switch: str) -> None:
     if not switch.startswith("s"):
         raise HulaError("a host links only to a switch")
     if node_number(host) == 0 or node_number(switch) > MAX_SWITCH_WITH_HOSTS:
-        raise HulaError("host N on switch S is 10.0.S.N, so N is at least 1 and S is at most "
+        raise HulaError("host N's address on switch S holds both, so N is at least 1 and S is at most "
                         f"{MAX_SWITCH_WITH_HOSTS}")
 
 

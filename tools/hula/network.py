@@ -58,7 +58,7 @@ class ManifestTopo(Topo):
                          delay=f"{link.delay_us}us", bw=link.bits_per_second / 1e6, **mac)
 
 
-class _QuickMininet(Mininet):
+class QuickMininet(Mininet):
     """Creates all of a ManifestTopo's links with one process, as one for each slows a large start."""
 
     def buildFromTopo(self, topo: Any) -> None:
@@ -66,11 +66,17 @@ class _QuickMininet(Mininet):
             self.addHost(name, **topo.nodeInfo(name))
         for name in topo.switches():
             self.addSwitch(name, batch=True, **topo.nodeInfo(name))
-        links = [{"addr1": self.randMac(), "addr2": self.randMac(), **params, "cls": PremadeLink}
-                 for _, _, params in topo.links(sort=True, withInfo=True)]
+        links = self._links_of(topo)
         create_pairs([(self._end(link, 1), self._end(link, 2)) for link in links])
         for link in links:
             self.addLink(**link)
+
+    def stop_switches(self) -> None:
+        HulaSwitch.batchShutdown(self.switches)
+
+    def _links_of(self, topo: Any) -> list[dict[str, Any]]:
+        return [{"addr1": self.randMac(), "addr2": self.randMac(), **params, "cls": PremadeLink}
+                for _, _, params in topo.links(sort=True, withInfo=True)]
 
     def _end(self, link: dict[str, Any], side: int) -> End:
         node, port, mac = (link[f"{key}{side}"] for key in ("node", "port", "addr"))
@@ -99,11 +105,18 @@ def spare_the_machine() -> None:
 def running_network(manifest: Manifest, output: Path | None = None) -> Iterator[Any]:
     """A started Mininet. However the block ends, no process or interface of it remains."""
     spare_the_machine()
-    net = _QuickMininet(topo=ManifestTopo(manifest, output), controller=None, build=False)
-    run = Run.acquire()
+    net = QuickMininet(topo=ManifestTopo(manifest, output), controller=None, build=False)
+    with running(net, manifest, output or paths.build_dir()):
+        yield net
+
+
+@contextmanager
+def running(net: QuickMininet, manifest: Manifest, output: Path) -> Iterator[Any]:
+    """Start `net`, and take it down after the block."""
+    net.hula_run = Run.acquire()
     try:
         net.start()
-        net.background = Background(net, log_dir(output or paths.build_dir()))
+        net.background = Background(net, log_dir(output))
         run_setup(manifest.path, net)
         run.publish({}, record_nodes([], net.hosts))  # The setup may have changed their addresses.
         yield net
@@ -111,10 +124,12 @@ def running_network(manifest: Manifest, output: Path | None = None) -> Iterator[
     finally:
         # Not net.stop(): it talks to shells that an interrupt may have left in mid-command.
         with signals.ignored():
-            HulaSwitch.batchShutdown(net.switches)
-            run.end()
-            for node in net.values():
-                node.terminate()
+            try:
+                net.stop_switches()
+            finally:
+                net.hula_run.end()
+                for node in net.nameToNode.values():
+                    node.terminate()
 
 
 def check_switches(net: Any) -> None:

@@ -7,12 +7,13 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from typing import NamedTuple
 
 from hula import frames
+from hula.cluster.sender import RemoteSender
 from hula.errors import HulaError, warn
-from hula.run import Port, Wiring, running_wiring
+from hula.run import Port, Wiring, running_record, running_wiring
 
 # Probes are spaced so that they arrive in order and do not see each other in a slow link's queue.
 _WIDEST_GAP_SECONDS = 0.025
@@ -88,14 +89,14 @@ def send_round(probes: list[Probe] | None = None, within: float = _LONGEST_ROUND
     if not probes:
         raise HulaError("nothing to probe: no two switches with hosts are connected")
     gap = min(_WIDEST_GAP_SECONDS, min(within, _LONGEST_ROUND_SECONDS) / len(probes))
-    senders: dict[str, frames.Sender] = {}
+    senders: dict[str, frames.Sender | RemoteSender] = {}
     failures: dict[str, str] = {}
     sent = 0
     with ExitStack() as sockets:
         for probe in probes:
             try:
                 if probe.interface not in senders:
-                    senders[probe.interface] = sockets.enter_context(closing(frames.Sender(probe.interface)))
+                    senders[probe.interface] = sockets.enter_context(closing(_sender(probe.interface)))
                 senders[probe.interface].send(frames.probe(probe.route, probe.source, probe.destination))
                 sent += 1
             except OSError as error:
@@ -106,6 +107,13 @@ def send_round(probes: list[Probe] | None = None, within: float = _LONGEST_ROUND
     for failure in failures.values():
         warn(failure)
     return sent
+
+
+def _sender(interface: str) -> frames.Sender | RemoteSender:
+    with suppress(HulaError):
+        if via := running_record()["nodes"].get(interface.partition("-")[0], {}).get("via"):
+            return RemoteSender(via, interface)
+    return frames.Sender(interface)
 
 
 def send_rounds(period: float, stop: threading.Event) -> None:

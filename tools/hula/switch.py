@@ -114,7 +114,7 @@ class HulaSwitch(RunNode, Switch):
                 self.ip(f"link set {intf} group {self.run.id}")
 
     def _arguments(self) -> list[str]:
-        arguments = [str(paths.executable("hula_switch")), "--control", str(paths.control_socket(self.name)),
+        arguments = [*self._command_start(),
                      "--device-id", str(int(self.dpid, 16)), "--clock-epoch", str(self.run.epoch)]
         shaping = []
         for number, intf in self._port_interfaces():
@@ -125,9 +125,10 @@ class HulaSwitch(RunNode, Switch):
         if shaping:
             shaping_file = self.run.directory / f"{self.name}.links"
             shaping_file.write_text("\n".join(shaping) + "\n")
-            arguments += ["--commands", str(shaping_file)]
+            arguments += ["--commands", str(self._input(shaping_file))]
         if isinstance(self._commands, (str, Path)):
-            arguments += ["--commands", str(self._commands).replace("{name}", self.name)]
+            commands = Path(str(self._commands).replace("{name}", self.name))
+            arguments += ["--commands", str(self._commands_file(commands))]
         if self._log_dir:
             paths.make_output_dir(Path(self._log_dir))
             log = Path(self._log_dir, f"{self.name}.log")
@@ -135,12 +136,30 @@ class HulaSwitch(RunNode, Switch):
             with as_user(log.parent):
                 for stale in (log, *log.parent.glob(f"{self.name}.[0-9].log")):
                     stale.unlink(missing_ok=True)
+            log = self._output("logs", log.parent) / log.name
             # BMv2's 5 MB would rotate the probes out of the log before the tutorial is over.
             arguments += ["--log-file", str(log), "--log-flush", "--log-file-max-size", str(64 << 20)]
         if self._pcap_dir:
             paths.make_output_dir(Path(self._pcap_dir))
-            arguments += ["--pcap", str(Path(self._pcap_dir).absolute())]
-        return [*arguments, *self._options, self.program]
+            arguments += ["--pcap", str(self._output("pcaps", Path(self._pcap_dir).absolute()))]
+        return [*arguments, *self._options, self._program_argument()]
+
+    # A switch on another machine replaces the next five, since its paths differ.
+
+    def _command_start(self) -> list[str]:
+        return [str(paths.executable("hula_switch")), "--control", str(paths.control_socket(self.name))]
+
+    def _program_argument(self) -> str:
+        return self.program
+
+    def _input(self, path: Path) -> Path:
+        return path
+
+    def _commands_file(self, path: Path) -> Path:
+        return path
+
+    def _output(self, kind: str, folder: Path) -> Path:
+        return folder
 
     @staticmethod
     def _start_together(switches: Sequence["HulaSwitch"]) -> None:

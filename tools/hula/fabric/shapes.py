@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 from itertools import count, islice
 
-from hula.addresses import MAX_SWITCH_WITH_HOSTS
 from hula.errors import HulaError
 
 SYNTAX = "leafspine:L,S or fattree:K"
+_MAX_LEAVES = 255
 _MAX_SPINES = 255
-_MAX_ARITY = 22  # the largest whose ToRs all get a subnet
+_MAX_ARITY = 32
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ def _name_tiers(*sizes: int) -> list[list[str]]:
 
 def _leaf_spine(leaf_count: int, spine_count: int) -> Shape:
     name = f"leafspine:{leaf_count},{spine_count}"
-    if not (2 <= leaf_count <= MAX_SWITCH_WITH_HOSTS and 1 <= spine_count <= _MAX_SPINES):
-        raise HulaError(f"{name}: there must be 2 to {MAX_SWITCH_WITH_HOSTS} leaves "
+    if not (2 <= leaf_count <= _MAX_LEAVES and 1 <= spine_count <= _MAX_SPINES):
+        raise HulaError(f"{name}: there must be 2 to {_MAX_LEAVES} leaves "
                         f"and 1 to {_MAX_SPINES} spines")
     leaves, spines = _name_tiers(leaf_count, spine_count)
     return Shape(name, {"ToR": leaves, "spine": spines},

@@ -36,6 +36,7 @@ class Host:
     pid: int
     ip: str | None  # Of its first interface, as the network started.
     ports: dict[int, Port]
+    via: tuple[str, ...] = ()  # Runs a command on its server, whose process `pid` is.
 
 
 class Link(NamedTuple):
@@ -94,7 +95,8 @@ def describe_network() -> Network:
     record = running_record()
     nodes: dict[str, Any] = record["nodes"]
     names = sorted(nodes, key=lambda name: (len(name), name))
-    hosts = {name: Host(name, nodes[name]["pid"], nodes[name]["ip"], _ports(nodes[name]))
+    hosts = {name: Host(name, nodes[name]["pid"], nodes[name]["ip"], _ports(nodes[name]),
+                        tuple(nodes[name]["via"]))
              for name in names if name not in record["switches"]}
     tiers = _tiers(record["switches"], set(hosts))
     top = max(tiers.values(), default=1) + 1

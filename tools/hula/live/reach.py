@@ -23,7 +23,7 @@ def connect(switch: Switch) -> Client:
 
 def on_host(host: Host) -> list[str]:
     """The words that, put before a command, run it in the host's network namespace."""
-    return ["nsenter", f"--net=/proc/{host.pid}/ns/net"]
+    return [*host.via, "nsenter", f"--net=/proc/{host.pid}/ns/net"]
 
 
 def ask_all(network: Network, ask: Callable[[Switch, Client], Answer]) -> dict[str, Answer]:

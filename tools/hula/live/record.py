@@ -7,13 +7,19 @@ from hula import paths
 
 
 def record_nodes(switches: Iterable[Any], hosts: Iterable[Any]) -> dict[str, Any]:
-    return {**{host.name: {"pid": host.pid, "ip": host.IP(), "ports": _ports(host)} for host in hosts},
+    return {**{host.name: {"pid": host.pid, "ip": host.IP(), "ports": _ports(host), "via": _via(host)}
+               for host in hosts},
             **{switch.name: {"program": switch.program, "control": str(paths.control_socket(switch.name)),
-                             "ports": _ports(switch)} for switch in switches}}
+                             "ports": _ports(switch), "via": _via(switch)} for switch in switches}}
 
 
 def far_end(intf: Any) -> Any:
     return intf.link.intf2 if intf.link.intf1 is intf else intf.link.intf1
+
+
+def _via(node: Any) -> list[str]:
+    """The words that run a command on the node's server: none, unless the network spans machines."""
+    return getattr(node, "via", [])
 
 
 def _ports(node: Any) -> list[dict[str, Any]]:

@@ -1,0 +1,1 @@
+"""Networks that span machines, on Mininet's cluster edition. docs/cluster.md describes them."""
