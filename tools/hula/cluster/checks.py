@@ -88,7 +88,8 @@ def _survey(name: str, version: str) -> Facts:
         fault = f"{facts['switch']} there says `{facts['version']}`, and this machine has {version}"
     else:
         settings = {} if name == LOCALHOST else _ssh_settings(name)
-        return Facts(name, facts["user"], facts["user"] == "root", facts["machine"], facts["address"],
+        user = ssh.caller().pw_name if name == LOCALHOST else facts["user"]  # Whose tunnels they are.
+        return Facts(name, user, facts["user"] == "root", facts["machine"], facts["address"],
                      settings.get("hostname", name), settings.get("port", "22"), facts["switch"],
                      "gre" in facts, set(facts["interfaces"].split()))
     raise HulaError(f"server {name}: {fault}")

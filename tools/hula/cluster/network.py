@@ -2,9 +2,10 @@
 
 import os
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from hula.cluster.arguments import LOCALHOST, ClusterOptions
 from hula.cluster.checks import check_servers
 from hula.cluster.placement import place
 from hula.cluster.server import Server
-from hula.errors import HulaError
+from hula.errors import HulaError, warn
 from hula.link import create_pairs
 from hula.manifest import Manifest
 from hula.network import ManifestTopo, QuickMininet, running, spare_the_machine
@@ -77,21 +78,25 @@ class _Cluster(QuickMininet):
                     host.ip(f"link set {intf} mtu {GRE_MTU}")
 
     def configHosts(self) -> None:
-        ssh.for_each(lambda host: host.configDefault(**({} if host.intfs else {"ip": None, "mac": None})),
-                     self.hosts)
+        def configure(host: Any) -> None:
+            host.configDefault(**({} if host.intfs else {"ip": None, "mac": None}))
+
+        ssh.for_each(configure, self.hosts)
 
     def stop_switches(self) -> None:
-        def finish(server: Server) -> None:
-            try:
-                if server.folder.name:
-                    server.stop()
-                    server.collect(self._output)
-            finally:
-                server.close()
-
+        """A lost server keeps no other from being collected and cleaned, and hides no earlier failure."""
+        is_failing = sys.exc_info()[0] is not None
+        opened = [server for server in self._servers.values() if server.folder.name]
         try:
-            ssh.for_each(finish, self._servers.values(), at_once=64)
+            with suppress(HulaError):  # Collecting names the server.
+                ssh.for_each(Server.stop, opened, at_once=64)
+            ssh.for_each(lambda server: server.collect(self._output), opened)
+        except HulaError as error:
+            if not is_failing:
+                raise
+            warn(str(error))
         finally:
+            ssh.for_each(Server.close, self._servers.values(), at_once=64)
             if self._remover:
                 self._remover.communicate()
 

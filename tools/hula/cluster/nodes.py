@@ -43,8 +43,8 @@ class _OnServer(RemoteMixin):
         if not tt:
             return RemoteProcess(self.machine, [*settings, *cmd], ["-T", *self._connection], **params)
         options = ["-tt", *self._connection, "-o", "ControlMaster=yes", *self._forwarding()]
-        shell = subprocess.Popen(self.machine.command(cmd, options), start_new_session=self.isRemote,
-                                 **{**params, "close_fds": True})
+        params.update(close_fds=True, start_new_session=self.isRemote)
+        shell = subprocess.Popen(self.machine.command(cmd, options), **params)
         # With its other end open here too, reading the terminal of a lost shell would wait for ever.
         with open(os.devnull) as null:
             os.dup2(null.fileno(), self.slave, inheritable=False)

@@ -71,7 +71,7 @@ class Server:
     def send(self, files: Collection[Path]) -> None:
         packed = io.BytesIO()
         with tarfile.open(fileobj=packed, mode="w") as archive:
-            for path in dict.fromkeys(map(Path.resolve, files)):
+            for path in {file.resolve() for file in files}:
                 archive.add(path, str(self.copy_of(path).relative_to(self.folder)))
         unpack = 'umask 077; mkdir -p "$1/logs" "$1/pcaps" && tar -x --no-same-owner -C "$1"'
         self._check(self.command(["sh", "-c", unpack, "sh", str(self.folder)]), "cannot take its files",
@@ -86,8 +86,8 @@ class Server:
             try:
                 _unpack(tar.stdout, output)
             except (tarfile.TarError, OSError) as error:
-                raise HulaError(f"server {self.name}: cannot collect its logs and captures: "
-                                f"{error}") from None
+                why = error if isinstance(error, OSError) else "the connection ended, or tar failed there"
+                raise HulaError(f"server {self.name}: cannot collect its logs and captures: {why}") from None
 
     def stop(self) -> None:
         """End the run's processes, which completes their files."""
