@@ -40,14 +40,17 @@ def assert_servers_clean(servers):
 
 
 def test_the_demonstration_runs_and_its_files_come_back(servers):
+    out = servers["a"].folder.with_name("out")
+    out.mkdir()
+    os.chown(out, UID, UID)
     done = hula_net("leafspine:2,2", "--logs", "--captures", "--probe-period", "500ms",
-                    "--servers", "a,b", "--tunnels", "ssh")
+                    "--servers", "a,b", "--tunnels", "ssh", "--build-dir", out)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "On b: 2 of the switches, 2 of the hosts.\nLinks between servers: 2, over SSH." in done.stdout
     assert "3 of 3 hosts answered" in done.stdout and "probes made" in done.stdout
-    assert len(list(Path("out/logs").iterdir())) == 4
+    assert len(list((out / "logs").iterdir())) == 4
     for name in ("logs/s1.log", "logs/s2.log", "pcaps/s1-eth1_in.pcap", "pcaps/s2-eth1_out.pcap"):
-        assert Path("out", name).stat().st_size > 100 and Path("out", name).stat().st_uid == UID
+        assert (out / name).stat().st_size > 100 and (out / name).stat().st_uid == UID
     assert_servers_clean(servers)
     assert os.listdir(os.environ["HULA_RUN_DIR"]) == ["network.lock"]
 

@@ -19,6 +19,7 @@ from hula.cluster import keeper, ssh
 from hula.cluster.arguments import LOCALHOST
 from hula.cluster.checks import Facts
 from hula.errors import HulaError
+from hula.sudo import as_user
 
 _PROCESS_VARIABLE = "HULA_PROCESS"
 _ENDING_SECONDS = 60
@@ -150,6 +151,5 @@ def _unpack(stream: IO[bytes] | None, output: Path) -> None:
                 content = archive.extractfile(member)
                 assert content
                 paths.make_output_dir(output / parts[0])
-                with open(target := output.joinpath(*parts), "wb") as copy:
+                with as_user(output / parts[0]), open(output.joinpath(*parts), "wb") as copy:
                     shutil.copyfileobj(content, copy)
-                paths.give_to_user(target)
