@@ -118,7 +118,7 @@ def running(net: QuickMininet, manifest: Manifest, output: Path) -> Iterator[Any
         net.start()
         net.background = Background(net, log_dir(output))
         run_setup(manifest.path, net)
-        run.publish({}, record_nodes([], net.hosts))  # The setup may have changed their addresses.
+        net.hula_run.publish({}, record_nodes([], net.hosts))  # The setup may have changed their addresses.
         yield net
         check_switches(net)
     finally:
