@@ -16,8 +16,8 @@ from mininet.cli import CLI
 
 from hula import paths, probes
 from hula.errors import HulaError
-from hula.sudo import as_user, home
 from hula.live import commands
+from hula.sudo import as_user, home
 from hula.switch import HulaSwitch
 
 

@@ -74,7 +74,7 @@ class _Tracer(ExitStack):
         said = ping.communicate()[0] if status is not None else ""
         if status not in (None, 0, 1, 2):
             raise HulaError(f"ping did not run on {self._source}: {said.strip()}")
-        shown = [leg for leg in legs if not leg.frame.kind.asker]
+        shown = _firsts([leg for leg in legs if not leg.frame.kind.asker])
         if status == 0:
             return Trace(True, [*_lay_out(shown), *_success(shown, said)])
         verdict = Verdict(legs, self._hosts, self._stories.dead, self._source, address)
@@ -124,6 +124,14 @@ class _Tracer(ExitStack):
             is_open = not last or last.ending.fate == Fate.TAKEN or is_on_its_way
             if now - moved > (_SILENCE_SECONDS if is_open else _SETTLE_SECONDS):
                 return legs
+
+
+def _firsts(legs: list[Leg]) -> list[Leg]:
+    """A host that gets many copies answers each. One answer is enough to show."""
+    firsts: dict[tuple[str, str], Leg] = {}
+    for leg in legs:
+        firsts.setdefault((leg.sender, leg.frame.kind.name), leg)
+    return list(firsts.values())
 
 
 def _lay_out(legs: list[Leg]) -> Iterator[str]:
