@@ -19,17 +19,18 @@ build_dir=$(realpath --canonicalize-missing "${HULA_BUILD_DIR:-build}")
 
 configure() {
     # shellcheck disable=SC2086 # The variable holds several options.
-    cmake -S . -B "$build_dir" --log-level=WARNING ${HULA_CMAKE_FLAGS:-}
+    as_owner "$build_dir" cmake -S . -B "$build_dir" --log-level=WARNING ${HULA_CMAKE_FLAGS:-}
 }
 
 build() {
     configure
-    cmake --build "$build_dir" --parallel "$(nproc)"
+    compile "$build_dir"
 }
 
 run_ctest() {
-    cmake --build "$build_dir" --parallel "$(nproc)" --target unit_tests
-    ctest --test-dir "$build_dir" --output-on-failure --no-tests=error --parallel "$(nproc)"
+    compile "$build_dir" --target unit_tests
+    as_owner "$build_dir" ctest --test-dir "$build_dir" --output-on-failure --no-tests=error \
+        --parallel "$(nproc)"
 }
 
 # Without bytecode and pytest's cache, root writes nothing into the user's tree.

@@ -91,11 +91,18 @@ unpack_sshd() (
     dpkg-deb --extract openssh-server_*.deb . && rm openssh-server_*.deb
 )
 
+# compile FOLDER [OPTION]...: builds a configured folder.
+compile() {
+    # An interrupted linker leaves a file that is no program yet, and that make takes for up to date.
+    as_owner "$1" find "$1/" -maxdepth 1 -type f \( -name 'hula_*' -o -name 'bench_*' \) ! -name '*.*' \
+        ! -perm -u+x -delete
+    as_owner "$1" cmake --build "$@" --parallel "$(nproc)"
+}
+
 # build_programs ROOT: builds the checkout in $HULA_BUILD_DIR, showing the output only if that fails.
 build_programs() (
     [ -x "$HULA_BUILD_DIR/hula_switch" ] || echo "Building in $HULA_BUILD_DIR ..." >&2
-    if ! log=$({ as_owner "$HULA_BUILD_DIR" cmake -S "$1" -B "$HULA_BUILD_DIR" &&
-        as_owner "$HULA_BUILD_DIR" cmake --build "$HULA_BUILD_DIR" --parallel "$(nproc)"; } 2>&1); then
+    if ! log=$({ as_owner "$HULA_BUILD_DIR" cmake -S "$1" -B "$HULA_BUILD_DIR" && compile "$HULA_BUILD_DIR"; } 2>&1); then
         printf '%s\n%s: the build failed\n' "$log" "${0##*/}" >&2
         exit 1
     fi
