@@ -3,6 +3,7 @@ project(hula-switch VERSION 0.1.0 LANGUAGES C)
 
 option(HULA_WERROR "Treat compiler warnings as errors" OFF)
 option(HULA_LTO "Optimise across files when linking" ON)
+set(HULA_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -16,7 +17,12 @@ add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototy
                     $<$<BOOL:${HULA_WERROR}>:-Werror>)
 # A library costs resident memory once loaded, so a program links only those that it calls.
 add_link_options(LINKER:--as-needed)
-if(HULA_LTO)
+if(HULA_SANITIZE)
+    add_compile_options(-fsanitize=${HULA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    # As shared libraries, two of gcc's runtimes in one program do not both honour log_path.
+    add_link_options(-fsanitize=${HULA_SANITIZE}
+                     "$<$<C_COMPILER_ID:GNU>:-static-libasan;-static-libubsan>")
+elseif(HULA_LTO)
     include(CheckIPOSupported)
     check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION_RELEASE)
 endif()

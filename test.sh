@@ -9,6 +9,8 @@ usage() {
 usage: ./test.sh                             the unit, replay and network tests
        ./test.sh unit                        the cmocka tests; needs no root
        ./test.sh replay|network [OPTION]...  one pytest suite, with pytest's options such as -k NAME
+       ./test.sh address|thread [OPTION]...  the tests under AddressSanitizer and UndefinedBehaviorSanitizer,
+                                             or under ThreadSanitizer, in a build of their own
        ./test.sh lint [FILE]...              the linters, on every file or on those given
 
 HULA_BUILD_DIR names the build folder (default: build); HULA_CMAKE_FLAGS adds options for cmake.
@@ -38,7 +40,30 @@ run_ctest() {
 run_pytest() {
     unpack_sshd "$build_dir/sshd" || echo "$0: no sshd, so networks that span machines are not tested" >&2
     as_root env HULA_BUILD_DIR="$build_dir" PYTHONDONTWRITEBYTECODE=1 \
+        ASAN_OPTIONS="${ASAN_OPTIONS:-}" UBSAN_OPTIONS="${UBSAN_OPTIONS:-}" TSAN_OPTIONS="${TSAN_OPTIONS:-}" \
         /usr/bin/python3 -m pytest -p no:cacheprovider "$@"
+}
+
+# run_sanitized NAME SANITIZERS [OPTION]...
+# Reports go to files, so that one from a program whose status no test looks at still fails the run.
+run_sanitized() {
+    build_dir=$build_dir/$1
+    HULA_CMAKE_FLAGS="${HULA_CMAKE_FLAGS:-} -DHULA_SANITIZE=$2"
+    shift 2
+    build
+    reports=$(mktemp --directory)
+    export ASAN_OPTIONS="log_path=$reports/address" TSAN_OPTIONS="log_path=$reports/thread"
+    export UBSAN_OPTIONS="log_path=$reports/undefined:print_stacktrace=1"
+    status=0
+    run_ctest || status=1
+    run_pytest "$@" || status=1
+    for report in "$reports"/*; do
+        [ -f "$report" ] || continue
+        as_root cat "$report"
+        status=1
+    done
+    rm -rf "$reports"
+    return $status
 }
 
 suite=${1:-all}
@@ -59,6 +84,14 @@ replay | network)
     install_packages build run test web browser
     build
     run_pytest "tests/$suite" "$@"
+    ;;
+address)
+    install_packages build run test
+    run_sanitized address address,undefined "$@"
+    ;;
+thread)
+    install_packages build run test
+    run_sanitized thread thread "$@"
     ;;
 lint)
     install_packages build lint
