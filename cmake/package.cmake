@@ -26,7 +26,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 packages_of(CPACK_DEBIAN_PACKAGE_DEPENDS run)
 string(REGEX REPLACE "python3," "python3 (>= 3.11)," CPACK_DEBIAN_PACKAGE_DEPENDS "${CPACK_DEBIAN_PACKAGE_DEPENDS}")
 packages_of(CPACK_DEBIAN_PACKAGE_RECOMMENDS web)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, wireshark | tshark")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, openssh-client, python3-distutils | python3-setuptools, wireshark | tshark")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/cmake/debian/postinst
                                        ${PROJECT_SOURCE_DIR}/cmake/debian/prerm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -1,6 +1,7 @@
 """Builds a manifest's network on several servers, and takes it down on each."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -125,5 +126,8 @@ class _Cluster(QuickMininet):
 def running_cluster(manifest: Manifest, output: Path, options: ClusterOptions) -> Iterator[Any]:
     """As running_network. Logs and captures arrive under `output` when the block ends."""
     spare_the_machine()
+    files, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    files += 2 * (len(manifest.hosts) + len(manifest.switches))  # Each node's terminal.
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(files, most_files), most_files))
     with running(_Cluster(manifest, output, options), manifest, output) as net:
         yield net
