@@ -48,7 +48,7 @@ def read_contents(client: Client) -> Contents:
                     listing = Listing(name, str(error))
                 listing.name = f"{device}: {name}" if device else name
                 listings.append(listing)
-        return listings
+        return sorted(listings, key=lambda listing: not listing.rows)  # p4c adds many empty tables.
 
     return Contents(read_all("table", _read_table), read_all("register", _read_register))
 
