@@ -19,7 +19,10 @@ def chromium():
     if os.geteuid() == 0:
         options.add_argument("--no-sandbox")  # It refuses to start as root otherwise.
     options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+    # Chromium's processes end a moment after it, and must not be taken for the network's leftovers.
+    environment = {name: value for name, value in os.environ.items() if name != "HULA_RUN_DIR"}
+    service = Service(shutil.which("chromedriver"), env=environment)
+    with webdriver.Chrome(service=service, options=options) as driver:
         yield driver
 
 
