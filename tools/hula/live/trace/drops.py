@@ -7,6 +7,7 @@ from hula.live.trace.story import NONE, Step
 # The registers in which port 0 means that no probe has come, and what to do about it.
 _NEXT_HOPS = {"dstindex_nhop_reg": "Send probes with `generatehula`.",
               "best_hop": "`paths` shows which routes exist."}
+_DROP_PORT = "511"
 _CHOSEN_BY_PROGRAM = ("no_route", "drop_port", "no_such_port", "port_not_wired", "blocked", "consumed")
 _MEANINGS = {
     "no_route": "it has no route",
@@ -38,6 +39,8 @@ def explain_drop(switch: Switch, steps: list[Step], ports_down: set[int]) -> str
                "port_not_wired": f"it goes to virtual port {chosen}, which is not wired"}.get(reason)
     if reason not in _CHOSEN_BY_PROGRAM:
         return f"{meaning or 'the reason is ' + reason}."
+    if reason == "drop_port" and (pinning := _pinning(steps, _DROP_PORT)):
+        return f"it goes to the drop port, as an earlier packet did.{pinning}"
     cause = _missing_probe(steps) or _table_at_fault(steps, reason) or f"{meaning}{_last_condition(steps)}."
     down = [port.peer.node for number, port in switch.ports.items() if number in ports_down]
     if down and reason == "no_route":

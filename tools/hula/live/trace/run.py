@@ -131,7 +131,8 @@ def _firsts(legs: list[Leg]) -> list[Leg]:
     firsts: dict[tuple[str, str], Leg] = {}
     for leg in legs:
         firsts.setdefault((leg.sender, leg.frame.kind.name), leg)
-    return list(firsts.values())
+    # The clocks of two machines may differ by more than a host takes to answer.
+    return sorted(firsts.values(), key=lambda leg: (leg.frame.kind.name != REQUEST, not leg.frame.is_ping))
 
 
 def _lay_out(legs: list[Leg]) -> Iterator[str]:
