@@ -63,6 +63,7 @@ def test_probes_commands_and_processes_reach_the_other_server(servers, start):
     assert "s2-eth1" in servers["b"].leftovers() and "s2-eth1" not in servers["a"].leftovers()
     assert finish(GENERATEHULA).stdout == "Sent 2 probes.\n"
     wait_until(lambda: " 0% packet loss" in network.do("h1 ping -c 1 -W 1 h4"), "an answer", 60)
+    assert "s2" in (traced := network.do("trace h1 h4")) and "***" not in traced, traced
     assert "hula_nhop" in finish(paths.executable("hula_cli"), "s2", stdin="show_tables\n").stdout
     assert "a b;$c'" in network.do("""py h4.pexec(["echo", "a b;$c'"])[0]""")
     network.do('py net.background.start("nap", ["sh", "-c", "echo up; exec sleep 999"], h4, "up")')
