@@ -2,7 +2,6 @@
 
 import re
 import secrets
-import select
 import subprocess
 import time
 from collections.abc import Iterator
@@ -25,6 +24,7 @@ _MARK_BYTES = 8
 _POLL_SECONDS = 0.02
 _SETTLE_SECONDS = 0.2  # after an end that looks final
 _SILENCE_SECONDS = 2.0  # for a host to act, and to repeat its ARP request
+_START_SECONDS = 4.0  # for ping to send anything, on a busy or distant machine
 _LONGEST_SECONDS = 10  # for a frame in a queue
 _MOST_STEPS = 200_000  # A storm has no end.
 
@@ -67,8 +67,6 @@ class _Tracer(ExitStack):
              "-W", str(_LONGEST_SECONDS), "-p", self._stories.mark.hex(), address],
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True))
         self.callback(ping.kill)
-        # It prints a line as it starts, which may be late on a busy or distant machine.
-        select.select([ping.stdout], [], [], _LONGEST_SECONDS)
         legs = self._wait_for_the_end(ping)
         status = ping.poll()
         said = ping.communicate()[0] if status is not None else ""
@@ -122,7 +120,8 @@ class _Tracer(ExitStack):
                 steps, moved = self._stories.ping_steps, time.monotonic()
             is_on_its_way = Fate.ON_THE_WIRE in fates and not is_looping
             is_open = not last or last.ending.fate == Fate.TAKEN or is_on_its_way
-            if now - moved > (_SILENCE_SECONDS if is_open else _SETTLE_SECONDS):
+            patience = _START_SECONDS if not legs else _SILENCE_SECONDS if is_open else _SETTLE_SECONDS
+            if now - moved > patience:
                 return legs
 
 
