@@ -56,7 +56,7 @@ run_sanitized() {
     export UBSAN_OPTIONS="log_path=$reports/undefined:print_stacktrace=1"
     status=0
     run_ctest || status=1
-    run_pytest "$@" || status=1
+    run_pytest -m "not bulk and not tooling" "$@" || status=1
     for report in "$reports"/*; do
         [ -f "$report" ] || continue
         as_root cat "$report"

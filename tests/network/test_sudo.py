@@ -34,7 +34,7 @@ def test_all_that_a_network_leaves_is_the_users(monkeypatch):
                                 "    net.background.start('echo', ['echo', 'up'], ready='up')\n")
     manifest = write_manifest([["h1", "s1"]], "mine.p4", bmv2_log=True, pcap_dump=True)
     done = hula_net(manifest, "--exec", "-",
-                    stdin="sh echo serialize_state out/state | hula_cli s1\nnonsense\n")
+                    stdin="hula_cli s1 serialize_state out/state\nnonsense\n")
     assert done.returncode == 1 and "1 of the commands failed" in done.stderr
     assert {path.name for path in Path("out").rglob("*")} >= {"s1.log", "echo.log", "s1-eth1_in.pcap",
                                                               "mine.json", "state"}

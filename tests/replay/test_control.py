@@ -92,6 +92,7 @@ def test_a_bad_port_command_changes_nothing(switch, line, reason):
     assert switch.command("show_ports") == before
 
 
+@pytest.mark.bulk
 def test_clients_that_hoard_replies_are_dropped_oldest_first(switch, cleanup):
     reads = b"begin\n" + b"register_read flow_port_reg\n" * 400 + b"commit\n"  # 79 MB of reply
     hoarders = [cleanup.enter_context(socket.socket(socket.AF_UNIX)) for _ in range(5)]

@@ -1,6 +1,7 @@
 """Mininet's prompt with our own commands, typed or read from a file."""
 
 import atexit
+import json
 import os
 import readline
 import shlex
@@ -91,8 +92,7 @@ class Prompt(CLI):
         if name not in self._switch_names():
             raise HulaError(f"hula_cli needs one of these switches: {' '.join(self._switch_names())}")
         if command and not command.startswith("<"):
-            if reply := self.mn[name].command(command):
-                print(reply)
+            self._run_one_command(name, command)
         elif not command and not self.isatty():
             raise HulaError(f"without a terminal, write `hula_cli {name} COMMAND` "
                             f"or `hula_cli {name} < FILE`")
@@ -120,6 +120,20 @@ class Prompt(CLI):
 
     def _switch_names(self) -> list[str]:
         return [switch.name for switch in self.mn.switches if isinstance(switch, HulaSwitch)]
+
+    def _run_one_command(self, switch: str, command: str) -> None:
+        """Through hula_cli itself, which is what writes the files that some commands name."""
+        done = subprocess.run([paths.executable("hula_cli"), switch, "--json"], input=command,
+                              capture_output=True, text=True)
+        if not done.stdout:
+            if done.returncode:
+                raise HulaError(done.stderr.strip())
+            return
+        outcome = json.loads(done.stdout)
+        if not outcome["ok"]:
+            raise HulaError(outcome["error"]["message"])
+        if outcome["reply"]:
+            print(outcome["reply"])
 
     def _run_hula_cli(self, switch: str, redirection: str) -> None:
         program = shlex.join([str(paths.executable("hula_cli")), switch])
