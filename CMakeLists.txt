@@ -61,6 +61,9 @@ endforeach()
 
 include(cmake/extending.cmake)
 
+add_executable(command_reference tools/command_reference.c)
+target_link_libraries(command_reference PRIVATE hula_internal)
+
 add_subdirectory(controllers)
 add_subdirectory(tools/hula_bench)
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hula.client import Client
+from hula import Client
 from hula.demonstration import expect
 from hula.traffic import ping
 

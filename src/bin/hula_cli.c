@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "control/client_terminal.h"
-#include "control/reference.h"
 
 /* The socket would take a closed one's number, and the replies would be sent back as commands. */
 static bool check_streams(struct error *error) {
@@ -21,10 +20,6 @@ static enum client_style choose_style(const struct client_options *options) {
 }
 
 static bool run(const struct client_options *options, size_t *failed_lines, struct error *error) {
-    if (options->wants_reference) {
-        reference_print(stdout);
-        return fflush(stdout) == 0 || error_set(error, "cannot write the reference");
-    }
     int fd = client_options_connect(options, error);
     if (fd < 0)
         return false;

@@ -43,11 +43,6 @@ FLAG_SETTER(set_json, struct client_options) {
     return true;
 }
 
-FLAG_SETTER(set_reference, struct client_options) {
-    options->wants_reference = true;
-    return true;
-}
-
 static void set_switch_name(void *options, const char *word) {
     ((struct client_options *)options)->switch_name = word;
 }
@@ -59,7 +54,6 @@ static const struct flag flags[] = {
      set_json},
     {"thrift-ip", 0, "ADDRESS", "as in BMv2, but only this machine", check_address},
     {"pre", 0, "ENGINE", "BMv2's option; ignored", check_engine},
-    {"reference", 0, NULL, "print the reference of all commands, as Markdown", set_reference},
 };
 
 static const struct program program = {

@@ -12,7 +12,6 @@ struct client_options {
     const char *control_path;
     uint64_t tcp_port;
     unsigned json_flags; /* how often --json stands without a file */
-    bool wants_reference;
 };
 
 enum flags_outcome client_options_parse(struct client_options *options, int argc, char *const *argv,

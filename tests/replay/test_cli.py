@@ -171,5 +171,5 @@ def test_a_terminal_has_completion_and_history(start, tmp_path, program, prefix)
 
 
 def test_the_command_reference_is_current():
-    assert (PROJECT / "docs/commands.md").read_text() == run_program("hula_cli", "--reference").stdout, \
-        "run: build/hula_cli --reference > docs/commands.md"
+    assert (PROJECT / "docs/commands.md").read_text() == run_program("command_reference").stdout, \
+        "run: build/command_reference > docs/commands.md"
