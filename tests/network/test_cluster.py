@@ -16,6 +16,8 @@ from hula_testbed.system import wait_until
 from networks import GENERATEHULA, STEER, finish, hula_net, interfaces, processes, write_manifest
 from servers import SSHD, UID, two_servers
 
+pytestmark = pytest.mark.tooling
+
 SMALL = ["leafspine:2,1", "--hosts-per-tor", "1"]
 
 

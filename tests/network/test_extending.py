@@ -11,6 +11,8 @@ from hula_testbed.system import PROJECT
 from networks import HULA_NET, assert_nothing_left, finish, hula_net
 from support.authoring import build_with_cmake, build_with_pkg_config, copy_example, prefix
 
+pytestmark = pytest.mark.tooling
+
 # What a student writes for each TODO. Step 6 has a part before step 5.
 ANSWERS = {
     1: """uint64_t key[] = {hdr->ipv4.dst, hdr->ipv4.src};

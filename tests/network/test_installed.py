@@ -8,6 +8,8 @@ import pytest
 from hula.paths import CHECKOUT, build_dir
 from networks import assert_nothing_left, finish
 
+pytestmark = pytest.mark.tooling
+
 COMMANDS = {"hula_switch", "hula_cli", "hula_events", "hula_elcp", "hula_coscin", "hula_coscin_agent",
             "hula_net", "generatehula"}
 

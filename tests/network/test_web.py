@@ -20,6 +20,8 @@ from hula.web.server import USUAL_PORT
 from hula_testbed.system import wait_until
 from networks import HULA_NET, STEER, TIMEOUT_SECONDS, assert_nothing_left, processes, write_manifest
 
+pytestmark = pytest.mark.tooling
+
 MARKUP = "<img/src=x/onerror=alert(1)>"
 
 
