@@ -6,11 +6,17 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "packet/poison.h"
 
 static inline uint64_t bits_window(const uint8_t *data) {
     uint64_t window;
-    memcpy(&window, data, sizeof window);
+    COPY_WINDOW(&window, data);
     return be64toh(window);
+}
+
+static inline void bits_set_window(uint8_t *data, uint64_t window) {
+    window = htobe64(window);
+    COPY_WINDOW(data, &window);
 }
 
 /* Reads 1 to 57 bits. It may touch 7 bytes more, which a packet's scratch covers. */

@@ -88,8 +88,7 @@ static void put_back(const uint64_t *v, const struct p4_header *header, uint8_t 
     for (const struct p4_piece *piece = header->pieces; piece < end; piece++) {
         uint64_t window = bits_window(data + piece->byte);
         window ^= ((window >> piece->shift ^ v[piece->slot]) & piece->mask) << piece->shift;
-        window = htobe64(window);
-        memcpy(data + piece->byte, &window, sizeof window);
+        bits_set_window(data + piece->byte, window);
     }
 }
 

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "packet/poison.h"
+
 void hula_drop(struct hula_packet *packet, const char *reason) {
     if (hula_is_finished(packet))
         return;
@@ -37,6 +39,7 @@ uint8_t *hula_insert_bytes(struct hula_packet *packet, size_t offset, size_t siz
         return NULL;
     }
     packet->data -= size;
+    UNPOISON(packet->data - PACKET_PORT_ROOM, size + PACKET_PORT_ROOM);
     packet->length += (uint32_t)size;
     memmove(packet->data, packet->data + size, offset);
     return packet->data + offset;

@@ -4,6 +4,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "packet/poison.h"
+
 enum { FRAME_START = sizeof(struct packet) + PACKET_PORT_ROOM + PACKET_HEADROOM };
 
 /* A stride of a power of two would put every buffer's headers in the same cache sets. */
@@ -37,9 +39,12 @@ bool pool_init(struct packet_pool *pool, struct error *error) {
 }
 
 void pool_destroy(struct packet_pool *pool) {
-    for (size_t i = 0; i < POOL_SIZE_CLASSES; i++)
-        if (pool->classes[i].memory)
-            munmap(pool->classes[i].memory, geometry[i].stride * geometry[i].count);
+    for (size_t i = 0; i < POOL_SIZE_CLASSES; i++) {
+        if (!pool->classes[i].memory)
+            continue;
+        UNPOISON(pool->classes[i].memory, geometry[i].stride * pool->classes[i].touched);
+        munmap(pool->classes[i].memory, geometry[i].stride * geometry[i].count);
+    }
     *pool = (struct packet_pool){0};
 }
 
@@ -54,12 +59,15 @@ static struct packet *take_buffer(struct packet_pool *pool, size_t size, uint8_t
             continue;
         struct size_class *class = &pool->classes[i];
         struct packet *packet = class->released;
-        if (packet)
+        if (packet) {
+            UNPOISON(packet, sizeof *packet);
             class->released = packet->next;
-        else if (class->touched < geometry[i].count)
+        } else if (class->touched < geometry[i].count) {
             packet = (struct packet *)(void *)(class->memory + class->touched++ * geometry[i].stride);
-        else
+            POISON(packet + 1, geometry[i].stride - sizeof *packet);
+        } else {
             return NULL;
+        }
         class->in_use++;
         *size_class = (uint8_t)i;
         return packet;
@@ -80,6 +88,8 @@ static struct packet *take_with_metadata(struct packet_pool *pool, const struct 
     packet->public.length = (uint32_t)length;
     packet->public.scratch = (uint8_t *)packet + scratch_at;
     packet->scratch_size = (uint32_t)scratch_size;
+    UNPOISON(packet->public.data - PACKET_PORT_ROOM, PACKET_PORT_ROOM + length);
+    UNPOISON(packet->public.scratch, scratch_size);
     return packet;
 }
 
@@ -93,6 +103,7 @@ void pool_release(struct packet_pool *pool, struct packet *packet) {
     packet->next = class->released;
     class->released = packet;
     class->in_use--;
+    POISON(packet, geometry[packet->size_class].stride);
 }
 
 struct packet *pool_take_like(struct packet_pool *pool, const struct packet *model, size_t length) {
@@ -115,6 +126,7 @@ struct packet *pool_attach_scratch(struct packet_pool *pool, struct packet *pack
     if (LIKELY(scratch_at + size <= geometry[packet->size_class].stride)) {
         packet->public.scratch = (uint8_t *)packet + scratch_at;
         packet->scratch_size = (uint32_t)size;
+        UNPOISON(packet->public.scratch, size);
     } else {
         struct packet *moved = take_with_metadata(pool, packet, packet->public.length, size);
         if (!moved)

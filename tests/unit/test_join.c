@@ -1,4 +1,5 @@
 #include "packet/join.h"
+#include "packet/poison.h"
 #include "port/send_batch.h"
 #include "support/segments.h"
 
@@ -164,6 +165,7 @@ TEST(padded_and_truncated_frames_are_left_out) {
             struct packet_list segments = segments_of(&flow);
             struct hula_packet *changed = &nth(&segments, victim)->public;
             size_t expected = length == changed->length ? 3 : MAX(victim, 1);
+            UNPOISON(changed->data + changed->length, 12);
             memset(changed->data + changed->length, 0, 12);
             changed->length = length;
             assert_int_equal(first_run_of(segments), expected);
