@@ -81,6 +81,7 @@ static void load_field_lists(struct loader *loader) {
     const json_t **objects = named_objects(loader, "field_lists", NAME_FIELD_LIST_ID, &count);
     loader->program->field_lists_count = count + 1;
     loader->program->field_lists = KEEP(loader, count + 1, struct p4_field_list);
+    loader->program->field_lists[0].places = KEEP(loader, 0, struct p4_place);
     for (size_t i = 0; i < count; i++)
         loader->program->field_lists[i + 1] = load_field_list(loader, objects[i]);
 }
