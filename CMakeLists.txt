@@ -72,3 +72,4 @@ include(cmake/package.cmake)
 
 enable_testing()
 add_subdirectory(tests/unit)
+add_subdirectory(tests/fuzz)

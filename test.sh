@@ -11,6 +11,7 @@ usage: ./test.sh                             the unit, replay and network tests
        ./test.sh replay|network [OPTION]...  one pytest suite, with pytest's options such as -k NAME
        ./test.sh address|thread [OPTION]...  the tests under AddressSanitizer and UndefinedBehaviorSanitizer,
                                              or under ThreadSanitizer, in a build of their own
+       ./test.sh fuzz [SECONDS [TARGET]...]  the fuzz targets: briefly from a fixed seed, or for so long
        ./test.sh lint [FILE]...              the linters, on every file or on those given
 
 HULA_BUILD_DIR names the build folder (default: build); HULA_CMAKE_FLAGS adds options for cmake.
@@ -92,6 +93,14 @@ address)
 thread)
     install_packages build run test
     run_sanitized thread thread "$@"
+    ;;
+fuzz)
+    install_packages build fuzz
+    build_dir=$build_dir/fuzz
+    HULA_CMAKE_FLAGS="${HULA_CMAKE_FLAGS:-} -DCMAKE_C_COMPILER=clang -DHULA_SANITIZE=address,undefined,fuzzer-no-link"
+    configure
+    compile "$build_dir" --target fuzzers
+    as_owner "$build_dir" tests/fuzz/run "$build_dir" "$@"
     ;;
 lint)
     install_packages build lint

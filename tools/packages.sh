@@ -30,10 +30,11 @@ packages_of_group() {
     plot) echo python3-matplotlib ;;
     test) echo python3-pytest tshark iperf3 python3-matplotlib openssh-client sudo libwrap0 "$(distutils_package)" ;;
     benchmark) echo iperf3 python3-matplotlib openvswitch-switch ;;
+    fuzz) echo clang libclang-rt-dev ;;
     lint) echo git clang-format clang-tidy flake8 mypy shellcheck eslint ;;
     *)
         echo "$0: no package group '$1': there are build, run, web, browser, cluster," \
-            "package, plot, test, benchmark and lint" >&2
+            "package, plot, test, benchmark, fuzz and lint" >&2
         return 1
         ;;
     esac

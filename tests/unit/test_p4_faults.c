@@ -6,6 +6,7 @@
 
 #include "p4/p4.h"
 #include "support/commands.h"
+#include "support/damage.h"
 #include "support/rig.h"
 #include "switch/pipeline_owner.h"
 
@@ -66,43 +67,6 @@ TEST(another_architecture_or_format_is_refused) {
     assert_contains(error.text, "p4c-bm2-ss -o mine.json mine.p4");
 }
 
-/* A value inside `at`, by a random walk that avoids what the loader never reads. */
-struct spot {
-    json_t *parent;
-    const char *key;
-    size_t index;
-    json_t *value;
-};
-
-static struct spot random_spot(json_t *at, uint64_t *seed) {
-    struct spot spot = {0};
-    do {
-        spot = (struct spot){.parent = at,
-                             .index = unit_random(seed) % (json_array_size(at) + json_object_size(at))};
-        void *member = json_object_iter(at);
-        for (size_t i = 0; member && i < spot.index; i++)
-            member = json_object_iter_next(at, member);
-        spot.key = member ? json_object_iter_key(member) : NULL;
-        spot.value = member ? json_object_iter_value(member) : json_array_get(at, spot.index);
-        at = spot.key && strcmp(spot.key, "source_info") == 0 ? at : spot.value;
-    } while (json_array_size(at) + json_object_size(at) && unit_random(seed) % 12);
-    return spot;
-}
-
-static void damage(json_t *program, uint64_t *seed) {
-    static const char *const oddities[] = {
-        "null", "0",  "1",   "64", "65", "-1", "4294967296", "\"*\"", "\"0x00\"", "\"-0xffffffffffffffffff\"",
-        "[]",   "{}", "true"};
-    struct spot spot = random_spot(program, seed);
-    json_t *value = unit_random(seed) % 2 ? json_deep_copy(random_spot(program, seed).value)
-                                          : json_loads(oddities[unit_random(seed) % ARRAY_SIZE(oddities)],
-                                                       JSON_DECODE_ANY, NULL);
-    if (spot.key)
-        json_object_set_new(spot.parent, spot.key, value);
-    else
-        json_array_set_new(spot.parent, spot.index, value);
-}
-
 static void send_random_frames(const struct hula_pipeline *pipeline, uint64_t *seed) {
     struct hula_switch *sw = switch_create(&(struct switch_options){.pipeline = pipeline}, &error);
     if (!sw)
@@ -130,7 +94,7 @@ TEST(a_damaged_program_is_refused_with_a_reason_or_keeps_the_books) {
         json_t *original = json_load_file(paths.gl_pathv[i], 0, NULL);
         for (long round = 0; round < rounds; round++) {
             json_t *program = json_deep_copy(original);
-            damage(program, &seed);
+            damage_json(program, &seed);
             error.text[0] = '\0';
             const struct hula_pipeline *pipeline = load(program);
             json_decref(program);

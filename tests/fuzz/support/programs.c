@@ -1,0 +1,64 @@
+#include "support/programs.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "compiled_in.h"
+#include "p4/p4.h"
+#include "switch/vnet.h"
+
+static const struct hula_pipeline *programs[256];
+static size_t count;
+
+static void add(const struct hula_pipeline *pipeline) {
+    assert_non_null(pipeline);
+    assert_true(count < ARRAY_SIZE(programs));
+    programs[count++] = pipeline;
+}
+
+/* Two folders may have files of one name. */
+static void load(const char *path, struct text *json) {
+    struct error error;
+    char *name = xasprintf("%s%s", strstr(path, "/corners/") ? "corner_" : "", basename(path));
+    add(p4_load(json->data, json->length, name, &error));
+    free(name);
+}
+
+size_t programs_count(void) {
+    if (!count) {
+        for (size_t i = 0; compiled_in_pipelines[i]; i++)
+            add(compiled_in_pipelines[i]);
+        fuzz_each_file(PROGRAM_FILES, load);
+    }
+    return count;
+}
+
+const struct hula_pipeline *programs_at(size_t index) {
+    return programs[index % programs_count()];
+}
+
+const struct hula_pipeline *programs_named_in(struct line text) {
+    static const char mark[] = "program ";
+    const char *found = memmem(text.start, text.length, mark, strlen(mark));
+    if (!found)
+        return &vnet_host;
+    found += strlen(mark);
+    struct line name = line_take(&(struct line){found, (size_t)(text.start + text.length - found)});
+    for (size_t i = 0; i < programs_count(); i++)
+        if (line_is(&name, programs[i]->name))
+            return programs[i];
+    return &vnet_host;
+}
+
+struct rig programs_start(const struct hula_pipeline *pipeline) {
+    struct rig rig = rig_create(pipeline);
+    rig.sw->info.pipelines = compiled_in_pipelines;
+    rig.sw->info.allows_swap = true;
+    return rig;
+}
+
+void programs_open_log(struct rig *rig) {
+    struct error error;
+    struct log_options options = {.path = fuzz_path("switch.log"), .level = LOG_TRACE, .dumped_bytes = 32};
+    assert_true(observer_open_log(rig->sw->observer, &options, &error));
+}
