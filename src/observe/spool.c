@@ -21,6 +21,8 @@ enum { SPARE_ROOM = 64 << 10, NAP_BACKLOG = SPOOL_SIZE / 16 };
 struct spool {
     uint8_t *ring;
     size_t size;
+    uint64_t
+        origin; /* a position at the ring's start; it changes only while the thread has nothing to read */
     struct spool_sink *sink;
     struct spool_options options;
     pthread_t thread;
@@ -31,6 +33,7 @@ struct spool {
     char before_producer[CACHE_LINE];
     uint64_t committed;
     uint64_t known_consumed; /* saves reading the thread's cache line for each record */
+    bool has_batch_begun;
 
     char before_shared[CACHE_LINE];
     _Atomic uint64_t published;
@@ -41,8 +44,12 @@ struct spool {
     _Atomic uint64_t consumed;
 };
 
+static size_t offset_of(const struct spool *spool, uint64_t position) {
+    return (position - spool->origin) & (spool->size - 1);
+}
+
 static uint64_t *size_at(const struct spool *spool, uint64_t position) {
-    return (uint64_t *)(void *)(spool->ring + (position & (spool->size - 1)));
+    return (uint64_t *)(void *)(spool->ring + offset_of(spool, position));
 }
 
 static size_t footprint(size_t size) {
@@ -50,7 +57,7 @@ static size_t footprint(size_t size) {
 }
 
 static size_t bytes_to_end(const struct spool *spool, uint64_t position) {
-    return spool->size - (position & (spool->size - 1));
+    return spool->size - offset_of(spool, position);
 }
 
 /* Returns whether there was anything. */
@@ -154,6 +161,7 @@ void spool_stop(struct spool *spool) {
 }
 
 void spool_publish(struct spool *spool) {
+    spool->has_batch_begun = false;
     if (spool->committed == spool->published)
         return;
     spool->published = spool->committed;
@@ -168,7 +176,17 @@ static bool has_room(struct spool *spool, size_t needed) {
     return spool->committed + needed <= spool->known_consumed + spool->size;
 }
 
+/* An empty ring starts again from its first byte, so only as much of it is ever resident as a backlog took.
+ */
+static void begin_batch(struct spool *spool) {
+    spool->has_batch_begun = true;
+    if (spool->consumed == spool->committed)
+        spool->origin = spool->committed;
+}
+
 static void *reserve(struct spool *spool, size_t size, size_t spare, bool may_wait) {
+    if (!spool->has_batch_begun)
+        begin_batch(spool);
     size_t to_end = bytes_to_end(spool, spool->committed);
     size_t skipped = footprint(size) > to_end ? to_end : 0;
     size_t needed = skipped + footprint(size) + spare;

@@ -105,12 +105,26 @@ TEST(a_napping_spool_flushes_a_lone_record) {
     play_ping_pong((struct spool_options){0}, 4);
 }
 
+TEST(a_spool_that_keeps_up_reuses_the_same_memory) {
+    struct checker checker = {0};
+    struct spool *spool = start(&checker, (struct spool_options){.is_eager = true});
+    void *first = spool_reserve(spool, 1);
+    for (uint64_t number = 0; number < 10; number++) {
+        assert_true(put(spool, number));
+        spool_publish(spool);
+        sem_wait(&checker.flushed);
+        assert_ptr_equal(spool_reserve(spool, 1), first);
+    }
+    stop_and_expect(spool, &checker, 10);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_lossless_spool_delivers_everything_in_order_over_many_laps),
         cmocka_unit_test(a_stalled_sink_makes_it_refuse_all_but_vital_records),
         cmocka_unit_test(an_eager_spool_flushes_every_batch),
         cmocka_unit_test(a_napping_spool_flushes_a_lone_record),
+        cmocka_unit_test(a_spool_that_keeps_up_reuses_the_same_memory),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
