@@ -5,11 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+void abort_for_lack_of_memory(void) {
+    fputs("out of memory\n", stderr);
+    abort();
+}
+
 static void *checked(void *memory) {
-    if (!memory) {
-        fputs("out of memory\n", stderr);
-        abort();
-    }
+    if (!memory)
+        abort_for_lack_of_memory();
     return memory;
 }
 

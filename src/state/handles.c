@@ -5,7 +5,6 @@
 
 void handles_destroy(struct handles *handles) {
     judy_clear(&handles->objects);
-    judy_clear(&handles->removals);
     *handles = (struct handles){0};
 }
 
@@ -30,20 +29,14 @@ static void vacate(void *owner, void *object, uint64_t index) {
     handles->count--;
 }
 
-static void undo_remove(void *handles, void *object, uint64_t index) {
-    occupy(handles, object, index);
-    handles_set_version(handles, (uint32_t)index, handles_version(handles, (uint32_t)index) - 1);
-}
-
 void handles_put(struct handles *handles, uint32_t index, void *object, struct journal *journal) {
     occupy(handles, object, index);
     journal_on_undo(journal, vacate, handles, object, index);
 }
 
 void handles_remove(struct handles *handles, uint32_t index, struct journal *journal) {
-    journal_on_undo(journal, undo_remove, handles, handles_get(handles, index), index);
+    journal_on_undo(journal, occupy, handles, handles_get(handles, index), index);
     vacate(handles, NULL, index);
-    handles_set_version(handles, index, handles_version(handles, index) + 1);
 }
 
 void *handles_get(const struct handles *handles, uint32_t index) {
@@ -57,18 +50,6 @@ void *handles_next(const struct handles *handles, uint32_t *index) {
         return NULL;
     *index = (uint32_t)found;
     return *slot;
-}
-
-uint32_t handles_version(const struct handles *handles, uint32_t index) {
-    const Word_t *removals = (const Word_t *)JudyLGet(handles->removals, index, PJE0);
-    return removals ? (uint32_t)*removals : 0;
-}
-
-void handles_set_version(struct handles *handles, uint32_t index, uint32_t version) {
-    if (version)
-        *(Word_t *)judy_slot(&handles->removals, index) = version;
-    else
-        judy_remove(&handles->removals, index);
 }
 
 void *handles_get_or_make(struct handles *handles, uint32_t index, size_t size, struct journal *journal) {

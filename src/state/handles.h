@@ -13,7 +13,6 @@
 /* All zeroes is an empty set. */
 struct handles {
     void *objects;       /* JudyL: index to object */
-    void *removals;      /* JudyL: index to how often it has been vacated */
     uint32_t first_free; /* no lower index is free */
     size_t count;
 };
@@ -31,12 +30,9 @@ void handles_remove(struct handles *handles, uint32_t index, struct journal *jou
 /* NULL if the index is free. */
 void *handles_get(const struct handles *handles, uint32_t index);
 
-/* The object at the lowest index from `*index` on, which is stored back; NULL after the last. */
+/* The object at the lowest index from `*index` on, which is stored back; NULL after the last. Owners keep
+ * their indexes under UINT32_MAX, so that a walk can step past each. */
 void *handles_next(const struct handles *handles, uint32_t *index);
-
-/* How often the index has been vacated, which tells a stale handle from a live one. */
-uint32_t handles_version(const struct handles *handles, uint32_t index);
-void handles_set_version(struct handles *handles, uint32_t index, uint32_t version);
 
 /* For objects that are one block of memory each: the one at `index`, made of zeroes if it is new; removing
  * and freeing one; and freeing them all, which leaves an empty set. */

@@ -6,6 +6,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#include "base/util.h"
+
 _Static_assert(sizeof(Word_t) == sizeof(uint64_t), "keys of 64 bits need a 64-bit machine");
 
 /* NULL if the key is absent. */
@@ -18,12 +20,26 @@ static inline void *judy_get(const void *array, uint64_t key) {
 static inline void **judy_slot(void **array, uint64_t key) {
     void **slot = JudyLIns(array, key, PJE0);
     if (slot == PPJERR)
-        abort(); /* out of memory, as with xcalloc() */
+        abort_for_lack_of_memory();
     return slot;
 }
 
+/* Deleting moves what is left to a smaller node, so it too can run out of memory, and the key would stay. */
 static inline void judy_remove(void **array, uint64_t key) {
-    JudyLDel(array, key, PJE0);
+    if (JudyLDel(array, key, PJE0) == JERR)
+        abort_for_lack_of_memory();
+}
+
+/* For an array of counts, in which a count of 0 takes no memory. */
+static inline uint64_t judy_count(const void *array, uint64_t key) {
+    return (uintptr_t)judy_get(array, key);
+}
+
+static inline void judy_set_count(void **array, uint64_t key, uint64_t count) {
+    if (count)
+        *(Word_t *)judy_slot(array, key) = count;
+    else
+        judy_remove(array, key);
 }
 
 static inline void judy_clear(void **array) {

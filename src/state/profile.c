@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "state/call.h"
+#include "state/judy.h"
 
 void profile_init(struct profile *profile, const struct hula_pipeline *pipeline,
                   const struct hula_profile *spec) {
@@ -101,12 +102,14 @@ void profile_modify_member(struct profile *profile, struct profile_member *membe
 
 bool profile_delete(struct profile *profile, struct profile_target *target, struct journal *journal,
                     struct error *error) {
-    if (target->uses)
+    size_t uses = target->uses;
+    for (const struct profile_user *user = profile->users; user; user = user->next)
+        uses += judy_count(user->counts, (uintptr_t)target);
+    if (uses)
         return error_set_code(error, target->is_group ? "GRP_STILL_USED" : "MBR_STILL_USED",
                               "%s %u of %s is still named by %s (%zu in all)", kind_of(target->is_group),
                               target->handle, profile->spec->name,
-                              target->is_group ? "entries or defaults" : "entries, defaults or groups",
-                              target->uses);
+                              target->is_group ? "entries or defaults" : "entries, defaults or groups", uses);
     if (!target->is_group) {
         handles_free(&profile->members, target->handle, journal);
         return true;
@@ -166,6 +169,22 @@ bool profile_leave(struct profile_group *group, struct profile_member *member, s
     remove_member(group, member, at);
     journal_on_undo(journal, insert_member, group, member, at);
     return true;
+}
+
+void profile_add_user(struct profile *profile, struct profile_user *user) {
+    user->next = profile->users;
+    profile->users = user;
+}
+
+static void add_to_count(void *user, void *target, uint64_t change) {
+    void **counts = &((struct profile_user *)user)->counts;
+    judy_set_count(counts, (uintptr_t)target, judy_count(*counts, (uintptr_t)target) + change);
+}
+
+void profile_count_entries(struct profile_user *user, struct profile_target *target, int change,
+                           struct journal *journal) {
+    add_to_count(user, target, (uint64_t)change);
+    journal_on_undo(journal, add_to_count, user, target, -(uint64_t)change);
 }
 
 void profile_use(struct profile_target *target, struct journal *journal) {

@@ -13,7 +13,14 @@
 struct profile_target {
     uint32_t handle;
     bool is_group;
-    size_t uses; /* by entries, defaults and groups; it cannot be deleted while there are any */
+    size_t uses; /* by defaults and groups */
+};
+
+/* How many entries of one table name each target. The table keeps this, so that it can drop them all at once.
+ */
+struct profile_user {
+    void *counts; /* JudyL, by the target's address */
+    struct profile_user *next;
 };
 
 struct profile_member {
@@ -38,6 +45,7 @@ struct profile {
     size_t arg_words;
     struct handles members;
     struct handles groups;
+    struct profile_user *users;
 };
 
 void profile_init(struct profile *profile, const struct hula_pipeline *pipeline,
@@ -73,6 +81,10 @@ bool profile_join(struct profile_group *group, struct profile_member *member, st
                   struct error *error);
 bool profile_leave(struct profile_group *group, struct profile_member *member, struct journal *journal,
                    struct error *error);
+
+void profile_add_user(struct profile *profile, struct profile_user *user);
+void profile_count_entries(struct profile_user *user, struct profile_target *target, int change,
+                           struct journal *journal);
 
 /* Count one use more, or one fewer. `target` may be NULL. */
 void profile_use(struct profile_target *target, struct journal *journal);

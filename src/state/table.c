@@ -6,6 +6,7 @@
 
 #include "base/util.h"
 #include "state/entry_state.h"
+#include "state/judy.h"
 
 /* Freeing more entries than this would hold frames up for longer than a port's ring lasts. */
 enum { MOST_FREED_IN_PLACE = 8192 };
@@ -14,6 +15,8 @@ enum { MOST_FREED_IN_PLACE = 8192 };
 struct contents {
     struct classifier *classifier;
     struct handles entries;
+    void *versions;
+    void *target_counts;
 };
 
 static size_t count_fields(const struct hula_table *spec, enum hula_match kind) {
@@ -92,11 +95,18 @@ bool table_init_masked(struct table *table, const struct hula_pipeline *pipeline
     return add_constant_entries(table, error);
 }
 
+void table_set_profile(struct table *table, struct profile *profile) {
+    table->profile = profile;
+    profile_add_user(profile, &table->named_targets);
+}
+
 static void *free_contents(void *argument) {
     struct contents *contents = argument;
     if (contents->classifier)
         contents->classifier->ops->destroy(contents->classifier);
     handles_free_all(&contents->entries);
+    judy_clear(&contents->versions);
+    judy_clear(&contents->target_counts);
     free(contents);
     return NULL;
 }
@@ -106,8 +116,8 @@ static void destroy_entries(void *owner, void *unused, uint64_t number) {
     (void)unused;
     (void)number;
     struct contents *contents = xcalloc(1, sizeof *contents);
-    *contents = (struct contents){table->classifier, table->entries};
-    table->entries = (struct handles){0};
+    *contents =
+        (struct contents){table->classifier, table->entries, table->versions, table->named_targets.counts};
     pthread_t thread;
     if (contents->entries.count > MOST_FREED_IN_PLACE &&
         pthread_create(&thread, NULL, free_contents, contents) == 0)
@@ -132,25 +142,26 @@ static bool check_room(const struct table *table, const struct table_entry *entr
     return true;
 }
 
-static void restore_version(void *handles, void *entry, uint64_t version) {
-    handles_set_version(handles, ((struct table_entry *)entry)->handle & TABLE_INDEX_MASK, (uint32_t)version);
+static void write_version(void *table, void *unused, uint64_t handle) {
+    (void)unused;
+    judy_set_count(&((struct table *)table)->versions, handle & TABLE_INDEX_MASK, handle >> TABLE_INDEX_BITS);
 }
 
-static void claim_index(struct table *table, struct table_entry *entry, struct journal *journal) {
-    uint32_t index = entry->handle & TABLE_INDEX_MASK;
-    uint32_t version = handles_version(&table->entries, index);
-    if (version != entry->handle >> TABLE_INDEX_BITS) {
-        journal_on_undo(journal, restore_version, &table->entries, entry, version);
-        handles_set_version(&table->entries, index, entry->handle >> TABLE_INDEX_BITS);
-    }
-    handles_put(&table->entries, index, entry, journal);
+static uint32_t next_handle_at(const struct table *table, uint32_t index) {
+    return (uint32_t)judy_count(table->versions, index) << TABLE_INDEX_BITS | index;
+}
+
+/* Makes `handle` the one that the next entry at its index gets. */
+static void set_next_handle(struct table *table, uint32_t handle, struct journal *journal) {
+    uint32_t former = next_handle_at(table, handle & TABLE_INDEX_MASK);
+    journal_on_undo(journal, write_version, table, NULL, former);
+    write_version(table, NULL, handle);
 }
 
 static bool choose_handle(struct table *table, uint64_t wanted, struct table_entry *entry,
                           struct error *error) {
     if (wanted == HANDLE_ANY) {
-        uint32_t index = handles_free_index(&table->entries);
-        entry->handle = handles_version(&table->entries, index) << TABLE_INDEX_BITS | index;
+        entry->handle = next_handle_at(table, handles_free_index(&table->entries));
         return true;
     }
     if (wanted > UINT32_MAX || handles_get(&table->entries, wanted & TABLE_INDEX_MASK))
@@ -212,7 +223,7 @@ struct table_entry *table_add(struct table *table, const struct match *match, co
     }
     journal_free_on_undo(journal, entry);
     table_modify(table, entry, call, NULL);
-    claim_index(table, entry, journal);
+    handles_put(&table->entries, entry->handle & TABLE_INDEX_MASK, entry, journal);
     index_entry(table->classifier, entry, 0);
     journal_on_undo(journal, unindex_entry, table->classifier, entry, 0);
     return entry;
@@ -224,7 +235,7 @@ struct table_entry *table_add_indirect(struct table *table, const struct match *
     struct table_entry *entry = table_add(table, match, &(struct hula_call){0}, handle, journal, error);
     if (entry) {
         *(struct profile_target **)(entry->words + table->args_word) = target;
-        profile_use(target, journal);
+        profile_count_entries(&table->named_targets, target, 1, journal);
     }
     return entry;
 }
@@ -251,14 +262,14 @@ void table_reset_default(struct table *table, struct journal *journal) {
 }
 
 void table_clear(struct table *table, struct journal *journal) {
-    for (struct table_entry *entry = NULL; table->spec->profile && (entry = table_next(table, entry));)
-        profile_release(table_entry_target(table, entry), journal);
-
     /* The entries are set aside whole, so that undoing costs nothing for each. */
     struct table *former = memcpy(xcalloc(1, sizeof *former), table, sizeof *former);
     journal_save(journal, &table->entries, sizeof table->entries);
     journal_save(journal, &table->classifier, sizeof(struct classifier *));
+    journal_save(journal, &table->versions, sizeof table->versions);
+    journal_save(journal, &table->named_targets, sizeof table->named_targets);
     table->entries = (struct handles){0};
+    table->versions = table->named_targets.counts = NULL;
     table->classifier = create_classifier(table);
     journal_on_undo(journal, destroy_entries, table, NULL, 0);
     journal_free_on_undo(journal, former);
@@ -267,10 +278,12 @@ void table_clear(struct table *table, struct journal *journal) {
 }
 
 void table_delete(struct table *table, struct table_entry *entry, struct journal *journal) {
-    profile_release(table_entry_target(table, entry), journal);
+    if (table->spec->profile)
+        profile_count_entries(&table->named_targets, table_entry_target(table, entry), -1, journal);
     unindex_entry(table->classifier, entry, 0);
     journal_on_undo(journal, index_entry, table->classifier, entry, 0);
     handles_remove(&table->entries, entry->handle & TABLE_INDEX_MASK, journal);
+    set_next_handle(table, entry->handle + (1U << TABLE_INDEX_BITS), journal);
     journal_free_on_commit(journal, entry);
 }
 

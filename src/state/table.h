@@ -46,12 +46,14 @@ struct table {
     bool has_entry_state;
     struct classifier *classifier;
     struct handles entries; /* of struct table_entry */
+    void *versions;         /* JudyL: an index to the version that its next entry gets, if not 0 */
+    struct profile_user named_targets;
     struct hula_call default_call;
     uint64_t *default_args;
     size_t args_word;
     bool has_priorities;
     bool has_precedence;     /* for the tuple classifier: the smallest wins, then the lowest index */
-    struct profile *profile; /* set by the table's owner, if the spec names one */
+    struct profile *profile; /* see table_set_profile() */
     struct profile_target *default_target; /* if not NULL, it stands in for the default call */
     const uint64_t *key_mask; /* optional: entries lose the bits that are clear in it, as keys must */
 };
@@ -71,6 +73,9 @@ static inline bool table_init(struct table *table, const struct hula_pipeline *p
                               const struct hula_table *spec, struct error *error) {
     return table_init_masked(table, pipeline, spec, NULL, error);
 }
+
+/* For a table whose spec names a profile. From then on the table must stay where it is. */
+void table_set_profile(struct table *table, struct profile *profile);
 
 void table_destroy(struct table *table);
 

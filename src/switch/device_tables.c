@@ -17,7 +17,7 @@ static bool init_tables(struct device *device, struct error *error) {
         if (!table_init_masked(&device->tables[i], pipeline, spec, key_mask, error))
             return false;
         if (spec->profile)
-            device->tables[i].profile = &device->profiles[spec->profile - pipeline->profiles];
+            table_set_profile(&device->tables[i], &device->profiles[spec->profile - pipeline->profiles]);
     }
     return true;
 }
