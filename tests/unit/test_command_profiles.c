@@ -1,10 +1,10 @@
 /* Action profiles and indirect tables, and the undoing and saving of all table state. */
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "control/families.h"
 #include "support/commands.h"
+#include "support/round_trip.h"
 #include "support/table_zoo.h"
 
 /* Members 0 to 2 send to ports 1 to 3, and join the group of key 7 out of order. */
@@ -80,7 +80,7 @@ TEST(slips_are_named_and_change_nothing) {
     zoo_expect_refusals(slips, ARRAY_SIZE(slips));
 }
 
-/* Many of these fail, which must not matter. Each # becomes a small number. */
+/* Many of these fail, which must not matter. */
 static void run_random_commands(uint64_t *seed, unsigned count, struct journal *journal) {
     static const char *const forms[] = {
         "act_prof_create_member links send #",
@@ -113,10 +113,7 @@ static void run_random_commands(uint64_t *seed, unsigned count, struct journal *
     struct text reply = {0};
     struct error error;
     while (count--) {
-        char line[80];
-        snprintf(line, sizeof line, "%s", forms[unit_random(seed) % ARRAY_SIZE(forms)]);
-        for (char *at = line; (at = strchr(at, '#'));)
-            *at = (char)('0' + unit_random(seed) % 3);
+        char *line = form_fill(forms[unit_random(seed) % ARRAY_SIZE(forms)], seed);
         assert_true(words_split(&words, line, strlen(line), &error));
         struct command_context context = {.sw = zoo.sw,
                                           .device = zoo.sw->device,
@@ -128,6 +125,7 @@ static void run_random_commands(uint64_t *seed, unsigned count, struct journal *
                                           .wanted_handle = HANDLE_ANY};
         command_dispatch(&context);
         assert_true(context.command->is_batchable);
+        free(line);
     }
     words_destroy(&words);
     text_destroy(&reply);

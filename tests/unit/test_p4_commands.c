@@ -11,7 +11,7 @@
 #include "p4/p4.h"
 #include "support/commands.h"
 #include "support/files.h"
-#include "support/rig.h"
+#include "support/round_trip.h"
 #include "switch/pipeline_owner.h"
 
 /* Frames whose `kind` is in the value set leave by port 2, unless `sliced` says otherwise; the rest by 1.
@@ -188,6 +188,21 @@ TEST(saved_state_brings_it_all_back) {
     assert_contains(rig_command(&rig, "act_prof_dump shared"), "In.send - 03");
 }
 
+TEST(random_value_sets_and_hash_parameters_come_back) {
+    static const char *const changes[] = {"pvs_add kinds #",
+                                          "pvs_remove kinds #",
+                                          "pvs_add wide 0x#000000000000000#",
+                                          "pvs_clear wide",
+                                          "set_crc16_parameters short 0x1#21 # # true false",
+                                          "set_crc32_parameters long 0x1edc6f#1 # # false true",
+                                          "set_toeplitz_hash_key rss ########",
+                                          "table_add sliced send 0xf#f => #",
+                                          "table_delete sliced @",
+                                          NULL};
+    static const char *const probes[] = {"pvs_get kinds", "pvs_get wide", "table_dump sliced", NULL};
+    round_trip_check(rig.sw->device->pipeline, changes, probes);
+}
+
 TEST(entries_are_masked_as_keys_are) {
     rig_command(&rig, "table_add sliced send 0xf3f => 4");
     assert_int_equal(port_taken_by(0x132), 4);
@@ -233,6 +248,7 @@ int main(void) {
         LOADED_TEST(bad_words_are_refused_and_change_nothing),
         LOADED_TEST(a_failed_batch_is_undone),
         LOADED_TEST(saved_state_brings_it_all_back),
+        LOADED_TEST(random_value_sets_and_hash_parameters_come_back),
         LOADED_TEST(entries_are_masked_as_keys_are),
         LOADED_TEST(copies_of_an_action_count_as_one),
         LOADED_TEST(a_table_of_size_zero_is_always_full),

@@ -6,7 +6,8 @@
 #include "control/saved_state.h"
 #include "support/commands.h"
 #include "support/files.h"
-#include "support/rig.h"
+#include "support/round_trip.h"
+#include "switch/vnet.h"
 
 static uint64_t hash_port(struct hula_packet *packet, const struct hula_profile *profile) {
     (void)profile;
@@ -121,6 +122,125 @@ TEST(every_family_comes_back_with_its_handles) {
     }
 }
 
+TEST(random_state_of_every_family_comes_back) {
+    static const char *const changes[] = {
+        "mc_mgrp_create #",
+        "mc_mgrp_destroy #",
+        "mc_node_create # # 1# | #",
+        "mc_node_update # # | 1#",
+        "mc_node_destroy #",
+        "mc_node_associate # #",
+        "mc_node_dissociate # #",
+        "mc_set_lag_membership # # 1#",
+        "mirroring_add # #",
+        "mirroring_add_mc # #",
+        "mirroring_delete #",
+        "set_queue_depth ##",
+        "set_queue_depth ## # #",
+        "set_queue_rate ## #",
+        "set_port_bitrate #.#M #",
+        "set_port_delay #.#ms",
+        "set_port_delay # #",
+        "generator_add # 1#ms ffffffffffff 00000000000# 0800",
+        "generator_delete #",
+        "generator_set_period 1#.#s #",
+        "setting_set gap #.#ms",
+        "register_write seen # -#",
+        "table_add routes send 10.#.0.0/1# => # #::#",
+        "table_modify routes discard @",
+        "table_delete routes @",
+        "table_set_default routes send # #",
+        "table_reset_default routes",
+        "table_add acl send #::&&&#:: #->1# => # # #",
+        "table_delete acl @",
+        "table_add hosts discard # =>",
+        "table_set_timeout hosts @ #000",
+        "table_clear hosts",
+        "act_prof_create_member uplinks send # #",
+        "act_prof_modify_member uplinks discard #",
+        "act_prof_delete_member uplinks #",
+        "act_prof_create_group uplinks",
+        "act_prof_delete_group uplinks #",
+        "act_prof_add_member_to_group uplinks # #",
+        "act_prof_remove_member_from_group uplinks # #",
+        "act_prof_set_mode uplinks fanout",
+        "act_prof_set_mode uplinks round_robin",
+        "table_indirect_add hops # => #",
+        "table_indirect_add_with_group hops 1# => #",
+        "table_indirect_delete hops @",
+        "table_indirect_set_default hops #",
+        "table_indirect_set_default_with_group hops #",
+        "counter_write hits @ # ##",
+        "counter_write totals # # ##",
+        "meter_set_rates limit @ 0.#1:1# 1.#:2#",
+        "meter_array_set_rates limit 0.00#1:1 #1:2",
+        "meter_set_rates policer # 1:1# 2:2#",
+        "meter_array_set_rates policer 0.#5:1 3:1#",
+        NULL,
+    };
+    /* The last ones show what refers to a member, and which rates a new entry gets. */
+    static const char *const probes[] = {
+        "mc_dump",
+        "mirroring_get #",
+        "show_queues",
+        "generator_dump",
+        "show_settings",
+        "register_read seen",
+        "table_dump routes",
+        "table_dump acl",
+        "table_dump hosts",
+        "table_dump hops",
+        "show_selectors",
+        "counter_read hits @",
+        "counter_read totals #",
+        "meter_get_rates limit @",
+        "meter_get_rates policer #",
+        "act_prof_delete_member uplinks #",
+        "with_handle 1# table_add routes discard 1#.0.0.0/32 =>",
+        "meter_get_rates limit 1#",
+        NULL,
+    };
+    round_trip_check(&pipeline, changes, probes);
+}
+
+TEST(random_devices_and_wiring_come_back) {
+    static const char *const changes[] = {
+        "vdev_create d# l2_switch",
+        "vdev_create d# ecmp",
+        "vdev_create d# " TEST_PROGRAMS "/l2_switch.json",
+        "vdev_destroy d#",
+        "vdev_replace d# d#",
+        "vdev d# table_add dmac forward # => #",
+        "vdev d# table_delete dmac @",
+        "vdev d# mc_mgrp_create #",
+        "vdev d# mirroring_add # #",
+        "vdev d# setting_set hash_seed #",
+        "vdev d# generator_add # 1s ffffffffffff 000000000001 0800",
+        "vdev_attach d# # #",
+        "vdev_steer d# # # # vlan=1# untag",
+        "vdev_steer d# # # # type=0x80# dst_ip=10.#.0.0/1#",
+        "vdev_detach d# #",
+        "vdev_link d# # d# #",
+        "vdev_unlink d# #",
+        "vdev_set_quota d# entries #",
+        "vdev_set_quota d# memory #M",
+        NULL,
+    };
+    static const char *const probes[] = {
+        "vdev_list",
+        "vdev_wiring",
+        "vdev_draw",
+        "vdev_usage d#",
+        "vdev d# table_dump dmac",
+        "vdev d# mc_dump",
+        "vdev d# mirroring_get #",
+        "vdev d# show_settings",
+        "vdev d# generator_dump",
+        NULL,
+    };
+    round_trip_check(&vnet_host, changes, probes);
+}
+
 TEST(every_family_is_undone_and_committed) {
     for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
         struct rig plain = rig_create(&pipeline);
@@ -198,6 +318,8 @@ TEST(the_clock_is_told_in_microseconds) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         FILES_TEST(every_family_comes_back_with_its_handles),
+        FILES_TEST(random_state_of_every_family_comes_back),
+        FILES_TEST(random_devices_and_wiring_come_back),
         cmocka_unit_test(every_family_is_undone_and_committed),
         cmocka_unit_test(a_reset_leaves_only_the_queue_settings),
         FILES_TEST(a_file_cut_anywhere_changes_nothing),

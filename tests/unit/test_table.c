@@ -5,7 +5,7 @@
 #include "state/table.h"
 #include "support/unit.h"
 
-enum { MAX_WORDS = 4, MAX_ENTRIES = 200 };
+enum { MAX_WORDS = 6, MAX_ENTRIES = 200 };
 
 static const struct hula_action actions[] = {
     {.name = "via", HULA_LIST(params, struct hula_field, {"hop", 32})},
@@ -27,6 +27,10 @@ static const unsigned action_ids[] = {0, 1};
     { "ternary", bits, HULA_TERNARY }
 #define RANGE(bits)                                                                                          \
     { "range", bits, HULA_RANGE }
+#define OPTIONAL(bits)                                                                                       \
+    { "optional", bits, HULA_OPTIONAL }
+#define VALID                                                                                                \
+    { "valid", 1, HULA_VALID }
 #define VIA(hop) (&(const struct hula_call){actions, (const uint64_t[]){hop}})
 
 static struct table table;
@@ -104,7 +108,9 @@ static struct rule random_rule(uint64_t *seed) {
             unsigned length = unit_random(seed) % (bits + 1);
             mask &= ~ones(bits - length);
             rule.priority = -(int32_t)length;
-        } else if (key->match != HULA_EXACT) {
+        } else if (key->match == HULA_OPTIONAL) {
+            mask = random_value(seed, bits, false);
+        } else if (key->match == HULA_TERNARY || key->match == HULA_RANGE) {
             mask = random_value(seed, bits, true);
         }
         bool is_reversed = key->match == HULA_RANGE && mask < value;
@@ -209,6 +215,9 @@ TEST(tables_with_priorities_agree_with_a_linear_search) {
     compare_with_reference(SPEC(RANGE(64)));
     compare_with_reference(SPEC(RANGE(100)));
     compare_with_reference(SPEC(RANGE(16), TERNARY(2), RANGE(5)));
+    compare_with_reference(SPEC(OPTIONAL(8)));
+    compare_with_reference(SPEC(OPTIONAL(70), VALID, OPTIONAL(2)));
+    compare_with_reference(SPEC(EXACT(2), LPM(6), TERNARY(3), RANGE(4), OPTIONAL(2), VALID));
 }
 
 static struct table_entry *add(uint64_t key) {
