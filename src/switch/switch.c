@@ -55,6 +55,10 @@ static void close_ports(struct hula_switch *sw) {
 
 void switch_destroy(struct hula_switch *sw) {
     close_ports(sw);
+    /* The pool is unmapped whole, so no leak checker would see these. */
+    if (pool_in_use(&sw->pool))
+        observer_log(sw->observer, LOG_ERROR, "%zu packet buffers were never released",
+                     pool_in_use(&sw->pool));
     retirement_end(sw);
     if (sw->next_device)
         device_destroy(sw->next_device);

@@ -1,0 +1,33 @@
+"""The short form of tools/soak, and the judgements that a sound switch gives it no cause for."""
+import pytest
+
+from hula_soak.audit import check_memory
+from hula_soak.bed import SHAPED, SOURCE, STEADY, Fault
+from hula_soak.traffic import Arrivals, Flow
+from hula_testbed.system import PROJECT, run
+
+
+def test_every_frame_is_accounted_for_and_nothing_leaks():
+    report = run("sh", "-c", '"$0" --seconds 8 2>&1 || echo FAILED', PROJECT / "tools/soak", timeout=900)
+    assert "FAILED" not in report, report
+    for check in ("received + copied", "descriptors", "threads", "packet buffers in use"):
+        assert f"\nok     {check}" in report
+
+
+@pytest.mark.parametrize("port, frame", [
+    (STEADY, Flow(SOURCE, STEADY).frame(4, 60)),
+    (STEADY, Flow(SOURCE, STEADY).frame(5, 60)),
+    (STEADY, Flow(SOURCE, STEADY).frame(6, 100)[:-1] + b"\xff"),
+    (STEADY, Flow(SOURCE, STEADY).frame(6, 100)[:-1]),
+    (SHAPED, Flow(SOURCE, STEADY).frame(6, 60)),
+], ids=["late", "repeated", "damaged", "cut", "astray"])
+def test_a_wrong_frame_is_a_fault(port, frame):
+    arrivals = Arrivals()
+    arrivals.note(STEADY, Flow(SOURCE, STEADY).frame(5, 60))
+    with pytest.raises(Fault):
+        arrivals.note(port, frame)
+
+
+def test_a_rising_floor_is_a_leak_but_warming_up_and_a_backlog_are_not():
+    assert not check_memory([9000 + 10 * second for second in range(1200)], 1200).holds
+    assert check_memory([min(100 * second, 9000) for second in range(1190)] + [40_000] * 10, 1200).holds
