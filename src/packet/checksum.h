@@ -14,6 +14,9 @@ uint16_t checksum_sum_portable(const uint8_t *data, size_t size);
 /* The same sum, taken while the bytes are copied. */
 uint16_t checksum_copy(uint8_t *copy, const uint8_t *data, size_t size);
 
+/* SCTP's checksum, which is no such sum. */
+uint32_t checksum_crc32c(const uint8_t *data, size_t size);
+
 static inline uint16_t checksum_fold(uint64_t sum) {
     /* A number plus itself turned by half has the sum of its halves, with the carry, in its upper half. */
     uint32_t half = (uint32_t)((sum + (sum << 32 | sum >> 32)) >> 32);

@@ -1,8 +1,9 @@
-/* P4's two standard CRCs. Their usual input is a flow key of a dozen bytes, which zlib takes a byte at a
- * time. Here each step takes up to eight, whose table lookups do not wait for each other. */
+/* P4's two standard CRCs, and SCTP's. Their usual input is a flow key of a dozen bytes, which zlib takes a
+ * byte at a time. Here each step takes up to eight, whose table lookups do not wait for each other. */
 #include <zlib.h>
 
 #include "hula/bytes.h"
+#include "packet/checksum.h"
 
 enum { SLICES = 8, ZLIB_WINS_FROM = 256 };
 
@@ -13,6 +14,7 @@ struct crc_tables {
 
 static struct crc_tables crc16_tables;
 static struct crc_tables crc32_tables;
+static struct crc_tables crc32c_tables;
 
 static void fill_tables(struct crc_tables *tables, uint32_t reflected_polynomial) {
     for (unsigned byte = 0; byte < 256; byte++) {
@@ -28,6 +30,7 @@ static void fill_tables(struct crc_tables *tables, uint32_t reflected_polynomial
 __attribute__((constructor)) static void fill_all_tables(void) {
     fill_tables(&crc16_tables, 0xa001);
     fill_tables(&crc32_tables, 0xedb88320);
+    fill_tables(&crc32c_tables, 0x82f63b78);
 }
 
 static inline uint32_t take_bytes(const struct crc_tables *tables, uint64_t crc, const uint8_t *data,
@@ -60,4 +63,8 @@ uint32_t hula_crc32(const uint8_t *data, size_t size) {
     if (size >= ZLIB_WINS_FROM)
         return (uint32_t)crc32_z(0, data, size);
     return ~update(&crc32_tables, UINT32_MAX, data, size);
+}
+
+uint32_t checksum_crc32c(const uint8_t *data, size_t size) {
+    return ~update(&crc32c_tables, UINT32_MAX, data, size);
 }

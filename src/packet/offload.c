@@ -1,6 +1,5 @@
 #include "packet/offload.h"
 
-#include <netinet/in.h>
 #include <string.h>
 
 #include "packet/checksum.h"
@@ -10,39 +9,35 @@ static size_t transport_start(const struct packet *packet) {
     return packet->public.length - packet->offload.transport_length;
 }
 
+static bool complete_sctp_checksum(uint8_t *sctp, size_t length) {
+    if (length < SCTP_SIZE)
+        return false;
+    hula_store32(sctp + SCTP_CHECKSUM, 0);
+    hula_store32(sctp + SCTP_CHECKSUM, __builtin_bswap32(checksum_crc32c(sctp, length)));
+    return true;
+}
+
 bool offload_set_partial_checksum(struct packet *packet, size_t start, size_t offset) {
     if (start + offset + 2 > packet->public.length)
         return false;
+    /* Only its place tells SCTP's CRC from an Internet checksum, which the next interface would make of it.
+     */
+    if (UNLIKELY(offset == SCTP_CHECKSUM))
+        return complete_sctp_checksum(packet->public.data + start, packet->public.length - start);
     packet->offload.transport_length = packet->public.length - (uint32_t)start;
     packet->offload.checksum_offset = (uint16_t)offset;
     return true;
 }
 
-/* Where the IP header starts, if `protocol` follows it directly at `transport`; else 0. */
-static size_t find_network_header(const uint8_t *data, size_t transport, unsigned protocol) {
-    size_t network = layout_network_start(data, transport);
-    if (!network)
-        return 0;
-
-    const uint8_t *ip = data + network;
-    unsigned type = hula_load16(ip - 2);
-    if (type == ETH_P_IP && ip[0] >> 4 == 4) {
-        size_t end = network + (size_t)(ip[0] & 0xf) * 4;
-        return end == transport && ip[HULA_IPV4_PROTOCOL] == protocol ? network : 0;
-    }
-    if (type != ETH_P_IPV6 || ip[0] >> 4 != 6)
-        return 0;
-    size_t end = network + IPV6_SIZE;
-    unsigned next = ip[IPV6_NEXT_HEADER];
-    while (end + 2 <= transport &&
-           (next == IPPROTO_HOPOPTS || next == IPPROTO_ROUTING || next == IPPROTO_DSTOPTS)) {
-        next = data[end];
-        end += (size_t)(data[end + 1] + 1) * 8;
-    }
-    return end == transport && next == protocol ? network : 0;
+bool offload_set_segmentation(struct packet *packet, enum segmentation segmentation, size_t segment_size) {
+    size_t transport = transport_start(packet);
+    struct ip_span ip = layout_find_ip(packet->public.data, transport);
+    return ip.start && ip.end == transport && ip.protocol == offload_protocol(segmentation) &&
+           offload_set_segmentation_at(packet, segmentation, segment_size, ip.start);
 }
 
-bool offload_set_segmentation(struct packet *packet, enum segmentation segmentation, size_t segment_size) {
+bool offload_set_segmentation_at(struct packet *packet, enum segmentation segmentation, size_t segment_size,
+                                 size_t network) {
     struct offload *offload = &packet->offload;
     bool is_udp = segmentation == SEGMENT_UDP;
     size_t least_header = is_udp ? HULA_UDP_SIZE : HULA_TCP_SIZE;
@@ -52,9 +47,8 @@ bool offload_set_segmentation(struct packet *packet, enum segmentation segmentat
 
     const uint8_t *data = packet->public.data;
     size_t transport = transport_start(packet);
-    size_t network = find_network_header(data, transport, is_udp ? HULA_PROTOCOL_UDP : HULA_PROTOCOL_TCP);
     size_t header = is_udp ? HULA_UDP_SIZE : layout_tcp_size(data + transport);
-    if (!network || header < least_header || header > offload->transport_length)
+    if (header < least_header || header > offload->transport_length)
         return false;
 
     size_t payload = offload->transport_length - header;
@@ -80,8 +74,7 @@ static void complete_checksum(struct packet *packet, size_t summed, uint32_t sum
     packet->offload = (struct offload){0};
 }
 
-static void fix_network_header(uint8_t *ip, const struct offload *offload, uint32_t index) {
-    uint32_t length = offload->network_length + offload->transport_length;
+void offload_fix_ip_header(uint8_t *ip, size_t header_size, size_t length, uint32_t index) {
     if (ip[0] >> 4 == 6) {
         hula_store16(ip + IPV6_PAYLOAD_LENGTH, (uint16_t)(length - IPV6_SIZE));
         return;
@@ -89,7 +82,7 @@ static void fix_network_header(uint8_t *ip, const struct offload *offload, uint3
     hula_store16(ip + HULA_IPV4_LENGTH, (uint16_t)length);
     hula_store16(ip + HULA_IPV4_ID, (uint16_t)(hula_load16(ip + HULA_IPV4_ID) + index));
     hula_store16(ip + HULA_IPV4_CHECKSUM, 0);
-    hula_store16(ip + HULA_IPV4_CHECKSUM, hula_csum16(ip, offload->network_length));
+    hula_store16(ip + HULA_IPV4_CHECKSUM, hula_csum16(ip, header_size));
 }
 
 static void fix_tcp_header(uint8_t *tcp, const struct packet *whole, uint32_t index) {
@@ -117,7 +110,8 @@ static struct packet *make_segment(struct packet_pool *pool, const struct packet
     segment->offload.transport_length -= offload->payload_length - payload;
 
     uint8_t *transport = segment->public.data + transport_start(segment);
-    fix_network_header(transport - offload->network_length, &segment->offload, index);
+    offload_fix_ip_header(transport - offload->network_length, offload->network_length,
+                          offload->network_length + segment->offload.transport_length, index);
     if (offload->segmentation == SEGMENT_UDP)
         hula_store16(transport + HULA_UDP_LENGTH, (uint16_t)segment->offload.transport_length);
     else

@@ -2,15 +2,27 @@
 #ifndef PACKET_OFFLOAD_H
 #define PACKET_OFFLOAD_H
 
+#include "hula/protocols.h"
 #include "packet/pool.h"
 
 /* Records that the checksum from `start` on, to be stored `offset` bytes further, holds only its
- * pseudo-header. False if that lies outside the frame. */
+ * pseudo-header. SCTP's is completed at once instead. False if it lies outside the frame. */
 bool offload_set_partial_checksum(struct packet *packet, size_t start, size_t offset);
 
 /* Records that a packet with a partial checksum is a super-frame. False if it is not plain TCP or UDP over
  * IP over Ethernet: a tunnel, say. */
 bool offload_set_segmentation(struct packet *packet, enum segmentation segmentation, size_t segment_size);
+
+/* The same for a packet whose IP header is known to start at `network`. */
+bool offload_set_segmentation_at(struct packet *packet, enum segmentation segmentation, size_t segment_size,
+                                 size_t network);
+
+/* Makes a copy of a super-frame's IP header that of segment `index`, which has `length` bytes from there. */
+void offload_fix_ip_header(uint8_t *ip, size_t header_size, size_t length, uint32_t index);
+
+static inline unsigned offload_protocol(enum segmentation segmentation) {
+    return segmentation == SEGMENT_UDP ? HULA_PROTOCOL_UDP : HULA_PROTOCOL_TCP;
+}
 
 static inline bool offload_is_pending(const struct packet *packet) {
     return packet->offload.transport_length != 0;

@@ -18,6 +18,11 @@ static bool may_mark(int fd) {
     return setsockopt(fd, SOL_SOCKET, SO_MARK, &none, sizeof none) == 0;
 }
 
+static bool set_program(int fd, struct sock_filter *steps, unsigned short count) {
+    struct sock_fprog program = {count, steps};
+    return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) == 0;
+}
+
 void echo_filter_install(struct echo_filter *filter, int fd) {
     uint32_t mark = choose_mark(fd);
     struct cmsghdr header = {
@@ -33,7 +38,11 @@ void echo_filter_install(struct echo_filter *filter, int fd) {
         BPF_STMT(BPF_RET | BPF_K, UINT32_MAX), /* keep all of it */
         BPF_STMT(BPF_RET | BPF_K, 0),
     };
-    struct sock_fprog program = {ARRAY_SIZE(steps), steps};
-    filter->is_installed =
-        may_mark(fd) && setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) == 0;
+    filter->is_installed = may_mark(fd) && set_program(fd, steps, ARRAY_SIZE(steps));
+    if (!filter->is_installed)
+        setsockopt(fd, SOL_SOCKET, SO_DETACH_FILTER, &(int){0}, sizeof(int));
+}
+
+void echo_filter_refuse_all(int fd) {
+    set_program(fd, &(struct sock_filter)BPF_STMT(BPF_RET | BPF_K, 0), 1);
 }

@@ -2,7 +2,7 @@
  *
  * The kernel spares a socket its own frames. But when it cuts a super-frame for an interface that cannot, the
  * segments belong to no socket, and would come in again. They do keep the super-frame's mark, so each one is
- * sent with a mark that the socket's filter refuses. Read-only once installed. */
+ * sent with a mark that the socket's filter refuses. One thread uses a filter at a time. */
 #ifndef PORT_ECHO_FILTER_H
 #define PORT_ECHO_FILTER_H
 
@@ -16,6 +16,9 @@ struct echo_filter {
 };
 
 void echo_filter_install(struct echo_filter *filter, int fd);
+
+/* Makes the socket deaf until the filter is installed again. */
+void echo_filter_refuse_all(int fd);
 
 static inline void echo_filter_mark(struct echo_filter *filter, struct msghdr *message) {
     message->msg_control = filter->control;

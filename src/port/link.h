@@ -1,6 +1,7 @@
 /* What the kernel says about network interfaces, over rtnetlink.
  *
- * These calls can wait on the kernel's network lock, so make them without the switch's. */
+ * Unless they say otherwise, these calls can wait on the kernel's network lock, so make them without the
+ * switch's. */
 #ifndef PORT_LINK_H
 #define PORT_LINK_H
 
@@ -9,16 +10,23 @@
 struct link_state {
     int index; /* 0 if there is no such interface */
     unsigned mtu;
+    unsigned carrier_changes; /* which tell of an outage that has already ended */
     bool is_up;
-    bool is_shaped; /* it has a root qdisc that someone chose */
+    bool is_shaped; /* someone gave it a qdisc, or a filter on its way out */
 };
 
-struct link_state link_query(const char *name);
+/* False, with errno set, if the kernel could not be asked: that says nothing about the interface. */
+bool link_query(const char *name, struct link_state *link);
 
-/* A descriptor that polls readable when an interface or a qdisc changes, or -1. */
+/* Whether the interface has a carrier at this moment. `fd` is any socket. Never waits. */
+bool link_is_running(int fd, int index);
+
+/* A descriptor that polls readable when an interface, a qdisc or a filter changes, or -1. */
 int link_monitor_open(struct error *error);
 
-/* Calls `changed` for each pending change, with the interface's name, or NULL if changes were missed. */
-void link_monitor_read(int monitor, void (*changed)(void *context, const char *name), void *context);
+/* Calls `changed` for each pending change, with the interface's index, and its name or "". False if changes
+ * were missed. */
+bool link_monitor_read(int monitor, void (*changed)(void *context, int index, const char *name),
+                       void *context);
 
 #endif

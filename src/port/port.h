@@ -15,7 +15,9 @@ enum { PORT_BATCH = 256, PORT_NAME_SIZE = 256 };
 struct port {
     const struct port_ops *ops;
     char name[PORT_NAME_SIZE];
-    int fd;                /* polls readable with frames to receive and writable with room to send; or -1 */
+    int fd;              /* polls readable with frames to receive and writable with room to send; or -1 */
+    int interface_index; /* 0 while no interface has its name */
+    unsigned carrier_changes;
     unsigned mtu;          /* 0 for no limit */
     bool is_paced;         /* by the switch, which sets this: its frames must arrive one by one */
     bool is_up;            /* enabled, with a carrier */
@@ -41,8 +43,8 @@ struct send_result {
 };
 
 struct port_ops {
-    /* Optional. Appends up to PORT_BATCH packets, which the caller then owns, and adds to `losses`. Returns
-     * whether anything had arrived. */
+    /* Optional. Appends the packets of up to PORT_BATCH arrivals, which the caller then owns, and adds to
+     * `losses`. Returns whether anything had arrived. */
     bool (*receive)(struct port *port, struct packet_pool *pool, struct packet_list *packets,
                     struct port_losses *losses);
 
@@ -52,7 +54,7 @@ struct port_ops {
     /* Optional. Adds the losses that receive() learns of only with a later frame. */
     void (*collect_losses)(struct port *port, struct port_losses *losses);
 
-    /* Optional. Takes in news of the interface with its name, which may be a new one. */
+    /* Optional. Takes in news of the interface with its name, which may be a new one. Never waits. */
     void (*set_link)(struct port *port, const struct link_state *link);
 
     void (*close)(struct port *port);
@@ -60,6 +62,15 @@ struct port_ops {
 
 /* A network interface. `port_count` is how many the switch expects to have, which sizes the ring. */
 struct port *packet_socket_open(const char *interface, size_t port_count, struct error *error);
+
+/* Puts a port's socket on the interface that has this name now, and gives the news for set_link(). It can
+ * wait as link_query() does, and fails likewise, but other threads may use the port meanwhile. */
+bool packet_socket_follow(int fd, const char *interface, struct link_state *link);
+
+/* Whether collect_losses() has found that the kernel no longer fills a socket's ring. The port hears frames
+ * again once it has given the ring up and receiver_remove_ring() has been called. */
+bool packet_socket_is_stuck(struct port *port);
+void packet_socket_give_up_ring(struct port *port);
 
 /* The capture file NAME_out.pcap. `clock` must outlive the port. Flushing fails if any write has. */
 struct port *file_port_open(const char *name, const struct clock *clock, struct error *error);

@@ -13,6 +13,14 @@ static const uint8_t gso_types[] = {
     [SEGMENT_UDP] = GSO_UDP_L4,
 };
 
+/* SEGMENT_NONE for a type that the switch does not know. */
+static enum segmentation segmentation_of(const struct virtio_net_hdr *header) {
+    for (enum segmentation kind = SEGMENT_TCP4; kind <= SEGMENT_UDP; kind++)
+        if (gso_types[kind] == (header->gso_type & ~VIRTIO_NET_HDR_GSO_ECN))
+            return kind;
+    return SEGMENT_NONE;
+}
+
 bool vnet_header_read(const uint8_t *bytes, struct packet *packet, size_t added) {
     struct virtio_net_hdr header;
     memcpy(&header, bytes, sizeof header);
@@ -22,10 +30,15 @@ bool vnet_header_read(const uint8_t *bytes, struct packet *packet, size_t added)
     if (header.gso_type == VIRTIO_NET_HDR_GSO_NONE)
         return true;
     packet->offload.has_ecn = header.gso_type & VIRTIO_NET_HDR_GSO_ECN;
-    for (enum segmentation kind = SEGMENT_TCP4; kind <= SEGMENT_UDP; kind++)
-        if (gso_types[kind] == (header.gso_type & ~VIRTIO_NET_HDR_GSO_ECN))
-            return offload_set_segmentation(packet, kind, header.gso_size);
-    return false;
+    enum segmentation kind = segmentation_of(&header);
+    return kind != SEGMENT_NONE && offload_set_segmentation(packet, kind, header.gso_size);
+}
+
+bool vnet_header_read_tunnel(const uint8_t *bytes, struct packet *packet, struct tunnel *tunnel) {
+    struct virtio_net_hdr header;
+    memcpy(&header, bytes, sizeof header);
+    enum segmentation kind = segmentation_of(&header);
+    return kind != SEGMENT_NONE && tunnel_set_segmentation(packet, kind, header.gso_size, tunnel);
 }
 
 void vnet_header_write(uint8_t *bytes, const struct offload *offload, size_t length) {

@@ -4,13 +4,16 @@
 
 #include <linux/virtio_net.h>
 
-#include "packet/packet.h"
+#include "packet/tunnel.h"
 
 enum { VNET_HEADER_SIZE = sizeof(struct virtio_net_hdr) };
 
 /* `added` is how many bytes of link header the packet has gained since the kernel wrote the header. False
- * for offloads that the switch cannot finish itself. */
+ * for offloads that the switch cannot carry. */
 bool vnet_header_read(const uint8_t *bytes, struct packet *packet, size_t added);
+
+/* For a packet that vnet_header_read() refused. True if it is a super-frame that tunnel_cut() takes. */
+bool vnet_header_read_tunnel(const uint8_t *bytes, struct packet *packet, struct tunnel *tunnel);
 
 /* For a frame of `length` bytes. */
 void vnet_header_write(uint8_t *bytes, const struct offload *offload, size_t length);

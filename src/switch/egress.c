@@ -39,6 +39,10 @@ static void post_segments(struct hula_switch *sw, struct switch_port *port, stru
 
 static void transmit(struct hula_switch *sw, struct switch_port *port, struct packet *packet,
                      uint64_t start) {
+    if (UNLIKELY(!port->backend->is_up)) {
+        fate_drop(sw, port, packet, "port_down");
+        return;
+    }
     if (UNLIKELY(packet->vlan) && !vnet_add_tag(packet)) {
         fate_apply_verdict(sw, port, packet);
         return;
@@ -62,7 +66,8 @@ static void depart(struct hula_switch *sw, struct switch_port *port, struct pack
     packet->public.deq_time = start;
     packet->public.deq_qdepth = switch_port_queue_depth(port, packet->public.priority);
     TRACE(trace_dequeue, packet);
-    shaper_charge(&port->queues[packet->public.priority].shaper, start, 1);
+    if (LIKELY(port->backend->is_up))
+        shaper_charge(&port->queues[packet->public.priority].shaper, start, 1);
     if (stages_run_egress(packet))
         transmit(sw, port, packet, start);
     else
@@ -186,9 +191,10 @@ void egress_enqueue_physical(struct hula_switch *sw, struct packet *packet, uint
         egress_depart_without_port(sw, packet);
     } else if (packet->public.priority >= port->queue_count) {
         fate_drop(sw, port, packet, "no_such_priority");
-    } else if (!port->backend->is_up) {
+    } else if (!port->backend->is_up && !packet->device->pipeline_owner) {
         fate_drop(sw, port, packet, "port_down");
-    } else if (!is_held_back(port)) {
+    } else if (!port->backend->is_up || !is_held_back(port)) {
+        /* As in BMv2, a loaded program's egress runs for a port that is down, too. */
         stamp_enqueue(sw, port, packet);
         depart(sw, port, packet, sw->now);
     } else if (packet->frames == 1) {

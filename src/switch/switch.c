@@ -185,17 +185,25 @@ void switch_remove_port(struct hula_switch *sw, struct switch_port *port) {
     close_backend(switch_detach_port(sw, port));
 }
 
+static void announce_link(struct hula_switch *sw, const struct switch_port *port, bool is_up) {
+    observer_log(sw->observer, LOG_INFO, "Port %u (%s) is %s", port->number, port->backend->name,
+                 is_up ? "up" : "down");
+    observer_notify_port(sw->observer, port->number, is_up);
+}
+
 void switch_set_link(struct hula_switch *sw, struct switch_port *port, const struct link_state *link) {
     struct port *backend = port->backend;
     if (!backend->ops->set_link)
         return;
     bool was_up = backend->is_up;
+    /* An outage may be over by the time that the kernel is asked. */
+    bool stayed_up = was_up && link->is_up && link->index == backend->interface_index &&
+                     link->carrier_changes == backend->carrier_changes;
     backend->ops->set_link(backend, link);
-    if (backend->is_up != was_up) {
-        observer_log(sw->observer, LOG_INFO, "Port %u (%s) is %s", port->number, backend->name,
-                     backend->is_up ? "up" : "down");
-        observer_notify_port(sw->observer, port->number, backend->is_up);
-    }
+    if (was_up && !stayed_up)
+        announce_link(sw, port, false);
+    if (backend->is_up && !stayed_up)
+        announce_link(sw, port, true);
     if (!backend->is_up)
         egress_discard(sw, port, "port_down");
 }

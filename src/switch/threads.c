@@ -19,6 +19,8 @@
  */
 enum { LEAST_SLEEP = 50 * NS_PER_US };
 
+enum { FOR_EVER = -1, LINK_RETRY_MS = 100, RING_CHECK_MS = 1000 };
+
 enum { INGRESS, EGRESS, LINKS, THREAD_COUNT };
 
 /* The switch's lock covers the members that change. */
@@ -51,8 +53,8 @@ static void poll_set_start(struct poll_set *set, int waker) {
     poll_set_add(set, waker, POLLIN);
 }
 
-static void poll_set_wait(struct poll_set *set) {
-    if (poll(set->fds, set->count, -1) <= 0)
+static void poll_set_wait(struct poll_set *set, int milliseconds) {
+    if (poll(set->fds, set->count, milliseconds) <= 0)
         return;
     eventfd_t wakes;
     if (set->fds[0].revents)
@@ -122,7 +124,7 @@ static void *run_ingress(void *argument) {
         if (naps) {
             nanosleep(&(struct timespec){.tv_nsec = MODERATION_NAP}, NULL);
         } else if (!is_busy && !is_stopping) {
-            poll_set_wait(&set);
+            poll_set_wait(&set, FOR_EVER);
             clear_errors(&set);
         }
     }
@@ -160,7 +162,7 @@ static void *run_egress(void *argument) {
         is_stopping = threads->is_stopping;
         switch_unlock(sw);
         if (!is_stopping)
-            poll_set_wait(&set);
+            poll_set_wait(&set, FOR_EVER);
     }
     return NULL;
 }
@@ -170,11 +172,17 @@ static void *run_links(void *argument) {
     struct poll_set set;
     poll_set_start(&set, threads->wakers[LINKS]);
     poll_set_add(&set, threads->link_monitor, POLLIN);
-    /* For what changed between opening the ports and opening the monitor. */
-    link_watch_refresh(threads->sw, NULL);
-    while (!set.fds[0].revents) {
-        link_monitor_read(threads->link_monitor, link_watch_refresh, threads->sw);
-        poll_set_wait(&set);
+    uint64_t checked_at = 0;
+    /* At first, for what changed between opening the ports and opening the monitor. */
+    for (bool is_in_step = false; !set.fds[0].revents;) {
+        is_in_step &= link_watch_read(threads->sw, threads->link_monitor);
+        is_in_step = is_in_step || link_watch_refresh(threads->sw, NULL);
+        uint64_t now = clock_now(&threads->sw->clock);
+        if (now - checked_at >= RING_CHECK_MS * NS_PER_MS) {
+            link_watch_check_rings(threads->sw);
+            checked_at = now;
+        }
+        poll_set_wait(&set, is_in_step ? RING_CHECK_MS : LINK_RETRY_MS);
     }
     return NULL;
 }

@@ -70,7 +70,10 @@ class Rig(Switch):
     def tc(self, *lines):
         """Runs `tc` commands, and returns once the switch has heard of them."""
         run("tc", "-batch", "-", stdin="\n".join(lines))
-        # Nothing shows that it has, but it takes the kernel's reports in order, and this one shows.
+        self.hear_the_kernel()
+
+    def hear_the_kernel(self):
+        """The switch takes the kernel's reports in order, so one that shows proves the earlier ones."""
         for state in "down", "up":
             self.set_link(max(self.taps), state)
 

@@ -1,0 +1,36 @@
+/* The receiving half of a packet socket: its ring, and its queue for frames that are larger than a slot.
+ *
+ * One thread uses a receiver at a time. */
+#ifndef PORT_RECEIVER_H
+#define PORT_RECEIVER_H
+
+#include "port/port.h"
+
+struct receiver {
+    int fd;
+    uint8_t *ring; /* NULL once it has been given up: all frames then come through the queue */
+    size_t blocks;
+    size_t next_block;
+    size_t next_slot;
+    uint32_t filled;      /* slots, as the kernel last counted */
+    uint32_t read;        /* slots */
+    uint32_t read_before; /* when the kernel last counted */
+    /* Linux never frees a slot that it took for a super-frame which the virtio header cannot describe (SCTP,
+     * or UDP before 6.2), and drops every later frame. */
+    bool is_stuck;
+};
+
+/* `port_count` sizes the ring. False, with errno set, on failure. */
+bool receiver_open(struct receiver *receiver, int fd, size_t port_count);
+
+/* As a port's receive() and collect_losses(). */
+bool receiver_read(struct receiver *receiver, struct packet_pool *pool, struct packet_list *packets,
+                   struct port_losses *losses);
+void receiver_collect_losses(struct receiver *receiver, struct port_losses *losses);
+
+void receiver_unmap(struct receiver *receiver);
+
+/* After receiver_unmap(), makes the kernel use the queue alone. It waits for the kernel. */
+void receiver_remove_ring(int fd);
+
+#endif
