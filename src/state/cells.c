@@ -60,8 +60,11 @@ bool cells_next(const struct cells *cells, struct cells_walk *walk) {
 }
 
 bool cells_is_zero(const struct cells *cells, const void *cell) {
-    for (size_t i = 0; i < cells->cell_words * sizeof(uint64_t); i++)
-        if (((const uint8_t *)cell)[i])
+    for (size_t i = 0; i < cells->cell_words; i++) {
+        uint64_t word;
+        memcpy(&word, (const uint64_t *)cell + i, sizeof word);
+        if (word)
             return false;
+    }
     return true;
 }
