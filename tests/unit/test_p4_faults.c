@@ -67,6 +67,21 @@ TEST(another_architecture_or_format_is_refused) {
     assert_contains(error.text, "p4c-bm2-ss -o mine.json mine.p4");
 }
 
+TEST(a_copy_whose_field_list_is_not_declared_is_made) {
+    json_t *program = json_load_file(TEST_PROGRAMS "/branches.json", 0, NULL);
+    json_array_clear(json_object_get(program, "field_lists"));
+    const struct hula_pipeline *pipeline = load(program);
+    json_decref(program);
+    struct rig rig = rig_create(pipeline);
+    rig_command(&rig,
+                "act_prof_create_member ways left 2\ntable_indirect_set_default pick 0\nmirroring_add 5 3");
+    rig_receive(&rig, 1, (uint8_t[64]){0}, 64);
+    assert_int_equal(rig.ports[2]->count, 1);
+    assert_int_equal(rig.ports[3]->count, 1);
+    rig_destroy(&rig);
+    pipeline_release(pipeline);
+}
+
 static void send_random_frames(const struct hula_pipeline *pipeline, uint64_t *seed) {
     struct hula_switch *sw = switch_create(&(struct switch_options){.pipeline = pipeline}, &error);
     if (!sw)
@@ -116,6 +131,7 @@ int main(void) {
         cmocka_unit_test(a_fault_is_named_with_its_place_and_its_p4_line),
         cmocka_unit_test(an_unknown_extern_is_refused_by_name),
         cmocka_unit_test(another_architecture_or_format_is_refused),
+        cmocka_unit_test(a_copy_whose_field_list_is_not_declared_is_made),
         cmocka_unit_test(a_damaged_program_is_refused_with_a_reason_or_keeps_the_books),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
