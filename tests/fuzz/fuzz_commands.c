@@ -7,7 +7,6 @@
 
 #include "support/driving.h"
 #include "support/invent.h"
-#include "switch/vnet.h"
 
 static void run_watched(struct rig *rig, struct line line) {
     char *before = driving_save(rig);
@@ -42,23 +41,11 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t most, unsigned
     return invent_mutation(data, size, most, seed, 1);
 }
 
-/* A network's files are for the program of its folder's name, and a test's for the one beside it. */
-static void add_file(const char *path, struct text *content) {
-    struct text seed = {0};
-    const char *network = strstr(path + strlen(SOURCE_ROOT), "/topo/");
-    const char *name = network ? network + strlen("/topo/") : basename(path);
-    text_printf(&seed, "# program %s%.*s%s\n%s", network ? "" : "corner_", (int)strcspn(name, "/."), name,
-                network ? "" : ".json", text_string(content));
-    fuzz_add_seed(&seed);
-}
-
 void fuzz_make_seeds(void) {
-    fuzz_each_file("{topo/*/s1-commands.txt,tests/replay/corners/*.txt}", add_file);
-    for (uint64_t i = 0, random = 0; i < programs_count() + 4; i++) {
-        const struct hula_pipeline *pipeline = i < programs_count() ? programs_at(i) : &vnet_host;
+    uint64_t random = 0;
+    for (size_t i = 0; i < INVENT_SCRIPTS; i++) {
         struct text seed = {0};
-        text_printf(&seed, "# program %s\n", pipeline->name);
-        invent_setup(&seed, pipeline, &random);
+        invent_script(&seed, i, &random);
         fuzz_add_seed(&seed);
     }
 }

@@ -30,7 +30,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (setup & HOSTED)
         host(&rig, &lines, pipeline, &seed);
     else
-        invent_filling(&lines, pipeline, "", &seed);
+        invent_setup(&lines, pipeline, &seed);
     driving_run_lines(&rig, &lines);
     if (setup & LOGGED)
         programs_open_log(&rig);

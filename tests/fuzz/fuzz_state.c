@@ -1,5 +1,6 @@
 /* Saved state. A file is refused with a reason, or gives a state that restores and saves the same again. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/text_file.h"
 #include "control/saved_state.h"
@@ -53,14 +54,13 @@ static void add_state_of(struct rig *rig) {
 
 void fuzz_make_seeds(void) {
     static const char cable[] = "program cable.json";
-    for (uint64_t i = 0, random = 0; i < programs_count() + 4; i++) {
-        const struct hula_pipeline *pipeline = i < programs_count() ? programs_at(i) : &vnet_host;
-        struct rig rig = programs_start(pipeline);
+    const struct hula_pipeline *traveller = programs_named_in((struct line){cable, strlen(cable)});
+    uint64_t random = 0;
+    for (size_t i = 0; i < INVENT_SCRIPTS; i++) {
         struct text lines = {0};
-        invent_setup(&lines, pipeline, &random);
-        if (i == programs_count()) /* a program that travels in the state */
-            assert_non_null(vdev_create(
-                rig.sw, "d", programs_named_in((struct line){cable, sizeof cable - 1}), 9, &error));
+        struct rig rig = programs_start(invent_script(&lines, i, &random));
+        if (rig.sw->vnet && i % 8 == 0) /* its JSON travels in the state */
+            assert_non_null(vdev_create(rig.sw, "d", traveller, 9, &error));
         driving_run_lines(&rig, &lines);
         add_state_of(&rig);
     }

@@ -69,6 +69,10 @@ static const struct {
     {"FIELD=VALUE", "vlan=5|vlan=none|type=0x800|dst_ip=10.0.0.0/8|src_mac=00:00:00:00:01:01"},
     {"REFLECT_DATA", "true|false"},
     {"REFLECT_REMAINDER", "true|false"},
+    {"SET", "kinds"},
+    {"CALCULATION", "calc|calc_0"},
+    {"AMOUNT", "0|20|100000|4000000"},
+    {"entries|memory", "entries|memory"},
     {"COMMAND", "table_add|help|reset_state"},
 };
 
@@ -215,6 +219,7 @@ void invent_filling(struct text *lines, const struct hula_pipeline *pipeline, co
 
 void invent_setup(struct text *lines, const struct hula_pipeline *pipeline, uint64_t *seed) {
     if (pipeline != &vnet_host) {
+        programs_put_commands(lines, pipeline);
         invent_filling(lines, pipeline, "", seed);
         return;
     }
@@ -239,10 +244,24 @@ static void put_any_command(struct text *out, const struct hula_pipeline *pipeli
         text_printf(out, "with_handle %s ", FUZZ_BELOW(seed, 2) ? "5" : FUZZ_PICK(seed, oddities));
     struct names names = command_names();
     const char *name;
-    do
+    bool wants_wiring = pipeline == &vnet_host && FUZZ_BELOW(seed, 4);
+    do /* a `begin` alone would keep all that follows from running */
         name = names_at(&names, FUZZ_BELOW(seed, names.count));
-    while (pipeline != &vnet_host && strncmp(name, "vdev", strlen("vdev")) == 0);
+    while (wants_wiring != (strncmp(name, "vdev_", strlen("vdev_")) == 0) || strcmp(name, "begin") == 0);
     put_command(&in, is_inside ? prefix : "", name);
+}
+
+const struct hula_pipeline *invent_script(struct text *lines, size_t index, uint64_t *seed) {
+    static const char richest[] = "program tunable.json";
+    const struct hula_pipeline *pipeline = index % 4 == 0 ? &vnet_host
+                                           : index % 4 == 1
+                                               ? programs_named_in((struct line){richest, strlen(richest)})
+                                               : programs_at(index / 4 * 2 + index % 2);
+    text_printf(lines, "# program %s\n", pipeline->name);
+    invent_setup(lines, pipeline, seed);
+    for (int i = 0; i < 40; i++)
+        put_any_command(lines, pipeline, seed);
+    return pipeline;
 }
 
 /* With one of its words, but the first, replaced. */
@@ -287,6 +306,8 @@ size_t invent_mutation(uint8_t *data, size_t size, size_t most, uint64_t seed, s
         text_put(&mutant, kind == BATCH ? "begin\n" : "");
         for (uint64_t count = FUZZ_BELOW(&seed, 4) + 1; count; count--)
             put_any_command(&mutant, pipeline, &seed);
+        /* A last line that fails makes the batch undo the rest. */
+        text_put(&mutant, kind == BATCH && FUZZ_BELOW(&seed, 2) ? "mc_node_destroy 99\n" : "");
         text_put(&mutant, kind == BATCH ? "commit\n" : "");
     }
     if (!is_replaced) {

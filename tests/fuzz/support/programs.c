@@ -3,9 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text_file.h"
 #include "compiled_in.h"
 #include "p4/p4.h"
 #include "switch/vnet.h"
+
+#define CORNER "corner_"
 
 static const struct hula_pipeline *programs[256];
 static size_t count;
@@ -19,7 +22,7 @@ static void add(const struct hula_pipeline *pipeline) {
 /* Two folders may have files of one name. */
 static void load(const char *path, struct text *json) {
     struct error error;
-    char *name = xasprintf("%s%s", strstr(path, "/corners/") ? "corner_" : "", basename(path));
+    char *name = xasprintf("%s%s", strstr(path, "/corners/") ? CORNER : "", basename(path));
     add(p4_load(json->data, json->length, name, &error));
     free(name);
 }
@@ -48,6 +51,17 @@ const struct hula_pipeline *programs_named_in(struct line text) {
         if (line_is(&name, programs[i]->name))
             return programs[i];
     return &vnet_host;
+}
+
+void programs_put_commands(struct text *lines, const struct hula_pipeline *pipeline) {
+    const char *name = pipeline->name;
+    bool is_corner = strncmp(name, CORNER, strlen(CORNER)) == 0;
+    name += is_corner ? strlen(CORNER) : 0;
+    char *path = is_corner
+                     ? xasprintf(SOURCE_ROOT "/tests/replay/corners/%.*s.txt", (int)strcspn(name, "."), name)
+                     : xasprintf(SOURCE_ROOT "/topo/%s/s1-commands.txt", name);
+    text_file_read(path, lines, &(struct error){0});
+    free(path);
 }
 
 struct rig programs_start(const struct hula_pipeline *pipeline) {
