@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from hula.client import Client
 from hula.fabric.options import PIPELINES
 from hula_testbed.system import wait_until
 from networks import assert_nothing_left, hula_net
@@ -53,3 +54,23 @@ def test_links_go_down_and_come_back(start, pipeline):
     assert not answers()
     set_spine("s3", "up")
     wait_until(answers, "a path by s3")
+
+
+def test_a_link_fails_and_returns_under_traffic(start):
+    network = start()
+    network.do("generatehula 0.1")
+    network.do("h1 ping -i 0.005 -w 120 h2 >ping.txt &")
+
+    def await_replies():
+        def replies():
+            return Path("ping.txt").exists() and Path("ping.txt").read_text().count("bytes from")
+        before = replies()
+        wait_until(lambda: replies() > before + 10, "replies")
+
+    await_replies()
+    for state in ("down", "up") * 2:
+        network.do(f"link s1 s11 {state}")
+        network.do(f"link s1 s22 {state}")
+        with Client("s1") as client:
+            wait_until(lambda: client.run("show_ports").count("DOWN") == 2 * (state == "down"), state)
+    await_replies()

@@ -246,3 +246,12 @@ def test_a_loaded_programs_egress_runs_for_a_port_that_is_down(start):
     assert switch.egress_port(1, bytes([68]) + bytes(59)) == 3, "egress recirculates it"
     assert switch.drop_reason(1, bytes([69]) + bytes(59)) == "port_down"
     assert packets(switch.command("counter_read seen 69")) == 1
+
+
+@pytest.mark.parametrize("qdisc, hook, is_shaped", [("clsact", "egress", True), ("clsact", "ingress", False),
+                                                    ("ingress", "ingress", False)])
+def test_only_a_filter_on_the_way_out_counts_as_shaping(switch, qdisc, hook, is_shaped):
+    switch.tc(f"qdisc add dev sw2 {qdisc}", f"filter add dev sw2 {hook} u32 match u32 0 0")
+    ports = run("ss", "--packet", "--memory", "--oneline").splitlines()
+    socket, = (line for line in ports if ":sw2 " in line)
+    assert (int(re.search(r",tb(\d+)", socket)[1]) < 10000) == is_shaped, "by its send buffer"

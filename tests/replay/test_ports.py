@@ -82,3 +82,11 @@ def test_the_drop_port_can_be_moved(start):
     switch = start("source_routing", ports=(1, 511), flags=["--drop-port", 7])
     assert switch.drop_reason(1, source_routed([7], udp())) == "drop_port"
     assert switch.egress_port(1, source_routed([511], udp())) == 511
+
+
+def test_a_frame_that_outgrows_the_mtu_in_the_pipeline_is_dropped_alone(start):
+    switch = start("hyper4", ports=(1, 2))
+    switch.command("vdev_create a l2_switch", "vdev_attach a 1 1", "vdev_steer a 2 2 1 vlan=10 untag")
+    fits, grows = (tagged(udp(payload=bytes(size)), 7) for size in (1468, 1469))
+    assert switch.exchange(1, fits, grows, fits) == [(2, tagged(fits, 10))] * 2
+    assert switch.stats().drops == {"too_long": 1}
