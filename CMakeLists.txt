@@ -33,6 +33,7 @@ pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
 pkg_check_modules(XXHASH REQUIRED libxxhash)
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
+pkg_check_modules(CAP REQUIRED IMPORTED_TARGET libcap)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(EDIT REQUIRED IMPORTED_TARGET libedit)
 pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
@@ -43,7 +44,8 @@ list(FILTER core_sources EXCLUDE REGEX "/src/bin/[^/]*$")
 add_library(hula_core STATIC ${core_sources})
 target_include_directories(hula_core PUBLIC include PRIVATE src ${XXHASH_INCLUDE_DIRS})
 target_link_libraries(hula_core PRIVATE Threads::Threads PkgConfig::PCAP PkgConfig::ZLIB PkgConfig::MNL
-                      PkgConfig::GMP PkgConfig::JANSSON PkgConfig::EDIT ${JUDY_LIBRARY} ${CMAKE_DL_LIBS} m)
+                      PkgConfig::CAP PkgConfig::GMP PkgConfig::JANSSON PkgConfig::EDIT
+                      ${JUDY_LIBRARY} ${CMAKE_DL_LIBS} m)
 
 add_subdirectory(pipelines)
 

@@ -21,7 +21,7 @@ distutils_package() {
 packages_of_group() {
     case $1 in
     build) echo gcc libc6-dev make cmake pkg-config libpcap-dev libjudy-dev libxxhash-dev zlib1g-dev libmnl-dev \
-        libnanomsg-dev libgmp-dev libjansson-dev libedit-dev libcmocka-dev ;;
+        libnanomsg-dev libgmp-dev libjansson-dev libedit-dev libcap-dev libcmocka-dev ;;
     run) echo python3 mininet iperf iproute2 iputils-ping tcpdump ethtool ;;
     web) echo node-d3 libjs-chart.js ;;
     browser) echo chromium chromium-driver python3-selenium ;;

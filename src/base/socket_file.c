@@ -39,3 +39,9 @@ bool socket_file_clear(const char *path, const char *options, struct error *erro
         cause = unlink(path) == 0 ? 0 : errno;
     return !cause || error_set(error, "cannot replace the socket %s: %s", path, strerror(cause));
 }
+
+void socket_file_remove(const char *path, const struct stat *own) {
+    struct stat status;
+    if (lstat(path, &status) == 0 && status.st_dev == own->st_dev && status.st_ino == own->st_ino)
+        unlink(path);
+}

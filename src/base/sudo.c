@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/fsuid.h>
@@ -19,6 +18,15 @@ static bool read_id(const char *variable, unsigned *id) {
         return false;
     *id = (unsigned)strtoul(text, NULL, 10);
     return true;
+}
+
+bool sudo_user(uid_t *user, gid_t *group) {
+    return geteuid() == 0 && read_id("SUDO_UID", user) && read_id("SUDO_GID", group);
+}
+
+bool sudo_trusts(uid_t user) {
+    uid_t caller = 0;
+    return user == 0 || user == geteuid() || (sudo_user(&caller, &(gid_t){0}) && user == caller);
 }
 
 static bool is_for_user(const char *path) {
@@ -39,8 +47,9 @@ static bool is_for_user(const char *path) {
 }
 
 void sudo_begin_as_user(const char *path) {
-    unsigned user, group;
-    if (geteuid() != 0 || !read_id("SUDO_UID", &user) || !read_id("SUDO_GID", &group))
+    uid_t user;
+    gid_t group;
+    if (!sudo_user(&user, &group))
         return;
     /* Root does not need its groups back. The C library's call would interrupt every thread. */
     syscall(SYS_setgroups, 0, NULL);

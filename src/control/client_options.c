@@ -114,6 +114,8 @@ int client_options_connect(const struct client_options *options, struct error *e
     if (options->tcp_port)
         return socket_connect_loopback((uint16_t)options->tcp_port, error);
 
+    if (!run_dir_check(error))
+        return -1;
     const char *name = options->switch_name;
     char *path = name ? run_dir_switch_socket(name) : run_dir_device_socket(0);
     int fd = socket_connect_path(path, error);

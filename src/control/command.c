@@ -8,6 +8,8 @@
 #include "control/batch.h"
 #include "control/device_scope.h"
 #include "control/families.h"
+#include "control/guest.h"
+#include "control/session.h"
 #include "control/values.h"
 
 #define FAMILY_ADDRESS(name) &(name),
@@ -97,6 +99,8 @@ bool command_dispatch(struct command_context *context) {
         return command_refuse_name(context->words[0], context->error);
     }
     if (!command_check_scope(context))
+        return false;
+    if (context->session->is_guest && !guest_check_command(context->command->name, context->error))
         return false;
     if (context->journal && !batch_check_command(context->command, context->error))
         return false;

@@ -1,4 +1,5 @@
 #include "control/connection.h"
+#include "control/guest.h"
 
 #include <poll.h>
 #include <stdlib.h>
@@ -40,6 +41,7 @@ struct connection *connection_create(struct hula_switch *sw, int fd, struct devi
     connection->needs_input = true;
     session_init(&connection->session, sw);
     connection->session.socket = socket;
+    connection->session.is_guest = guest_is_at(fd);
     if (socket)
         socket->clients++;
     return connection;

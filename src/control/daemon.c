@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "control/catalogue.h"
+#include "control/daemon_privileges.h"
 #include "control/daemon_setup.h"
 #include "control/device_sockets.h"
 #include "control/programs.h"
@@ -24,6 +25,7 @@ static int watch_signals(struct error *error) {
     sigset_t stops = daemon_stop_signals();
     pthread_sigmask(SIG_BLOCK, &stops, NULL);
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
     int fd = signalfd(-1, &stops, SFD_CLOEXEC);
     if (fd < 0)
         error_record(error, NULL, "cannot watch for signals: %s", strerror(errno));
@@ -127,6 +129,9 @@ bool daemon_run(const struct daemon_options *options, const struct hula_pipeline
         puts(P4_JSON_VERSION);
         return true;
     }
+    /* Before a library is loaded, as it could start a thread. */
+    if (!daemon_drop_privileges(options, error))
+        return false;
     const struct hula_pipeline **known = catalogue_create(options, pipelines, error);
     if (known && options->lists_pipelines)
         catalogue_print(known);

@@ -62,7 +62,7 @@ static void shut(void *unused, void *object, uint64_t number) {
     (void)number;
     struct device_socket *socket = object;
     if (socket->fd >= 0) {
-        unlink(socket->path);
+        socket_file_remove(socket->path, &socket->file);
         close(socket->fd);
     }
     socket->vdev = NULL;
@@ -75,6 +75,7 @@ bool device_socket_open(struct device_sockets *sockets, struct vdev *vdev, struc
     socket->path = xasprintf("%s.%s" SUFFIX, sockets->stem, vdev->name);
     socket->fd =
         socket_file_clear(socket->path, "device name", error) ? socket_bind_path(socket->path, error) : -1;
+    lstat(socket->path, &socket->file);
     struct epoll_event event = {.events = EPOLLIN, .data.ptr = socket};
     bool is_open =
         socket->fd >= 0 && ((listen(socket->fd, SOMAXCONN) == 0 &&

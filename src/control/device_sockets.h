@@ -2,12 +2,15 @@
 #ifndef CONTROL_DEVICE_SOCKETS_H
 #define CONTROL_DEVICE_SOCKETS_H
 
+#include <sys/stat.h>
+
 #include "switch/vdev.h"
 
 enum { DEVICE_SOCKET_MAX_CLIENTS = 16 }; /* so that one device's clients cannot crowd out the rest */
 
 struct device_socket {
     struct vdev *vdev; /* NULL once it is closed */
+    struct stat file;
     char *path;
     int fd;
     size_t clients;

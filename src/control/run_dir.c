@@ -3,12 +3,14 @@
 #include <errno.h>
 #include <glob.h>
 #include <inttypes.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/socket_file.h"
+#include "base/sudo.h"
 #include "base/util.h"
 #include "control/values.h"
 
@@ -24,6 +26,43 @@ char *run_dir_path(void) {
     return runtime && *runtime ? xasprintf("%s/hula", runtime) : xasprintf("/tmp/hula-%u", geteuid());
 }
 
+static bool is_anothers(const struct stat *entry) {
+    struct stat root; /* in a user namespace, root's folders show some other owner */
+    return !sudo_trusts(entry->st_uid) && (stat("/", &root) != 0 || root.st_uid != entry->st_uid);
+}
+
+static bool is_open_to_others(const struct stat *entry) {
+    gid_t callers = getegid();
+    sudo_user(&(uid_t){0}, &callers);
+    bool is_own_group = entry->st_gid == getegid() || entry->st_gid == callers;
+    return S_ISDIR(entry->st_mode) && (entry->st_mode & (is_own_group ? S_IWOTH : S_IWOTH | S_IWGRP));
+}
+
+/* Takes `path` apart. A sticky folder, such as /tmp, will do as a parent. */
+static bool check_ancestry(char *path, struct error *error) {
+    bool is_parent = false;
+    for (char *part = path;; part = dirname(part), is_parent = true) {
+        struct stat entry;
+        bool exists = lstat(part, &entry) == 0;
+        if (exists && is_anothers(&entry))
+            return error_set(error, "%s belongs to another user", part);
+        if (exists && is_open_to_others(&entry) && !(is_parent && (entry.st_mode & S_ISVTX)))
+            return error_set(error, "other users can write in %s", part);
+        if (strcmp(part, ".") == 0 || !part[strspn(part, "/")])
+            return true;
+    }
+}
+
+bool run_dir_check(struct error *error) {
+    char *folder = run_dir_path(), *given = xstrdup(folder), *real = realpath(folder, NULL);
+    bool ok = (check_ancestry(given, error) && (!real || check_ancestry(real, error))) ||
+              error_prefix(error, "the run directory %s is not safe, so set HULA_RUN_DIR to another", folder);
+    free(real);
+    free(given);
+    free(folder);
+    return ok;
+}
+
 static bool make_own_folder(const char *folder, struct error *error) {
     struct stat entry; /* a link, too, could be another user's */
     struct stat target;
@@ -34,7 +73,7 @@ static bool make_own_folder(const char *folder, struct error *error) {
         return error_set(error, "the run directory %s is not a directory", folder);
     if (entry.st_uid != geteuid() || target.st_uid != geteuid())
         return error_set(error, "the run directory %s belongs to another user; set HULA_RUN_DIR", folder);
-    return true;
+    return run_dir_check(error);
 }
 
 bool run_dir_prepare_for(const char *path, struct error *error) {

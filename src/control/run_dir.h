@@ -9,8 +9,12 @@
 
 char *run_dir_path(void);
 
-/* If `path` lies directly in the folder, makes the folder, for its owner only, and checks who owns it. */
+/* If `path` lies directly in the folder, makes the folder, for its owner only, and checks it. */
 bool run_dir_prepare_for(const char *path, struct error *error);
+
+/* Fails if another user could put files in the folder, or swap it for one of theirs. It need not exist.
+ * tools/hula/run_dir.py has the same rules. */
+bool run_dir_check(struct error *error);
 
 char *run_dir_device_socket(uint64_t device_id);
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -16,13 +17,16 @@
 
 #define WARNING_INTERVAL (10 * NS_PER_SECOND)
 
-enum { ACCEPT_RETRY_MS = 100, SMALL_BACKLOG = 256 << 10 };
+#define OTHER_PLACES "--device-id or --control"
+
+enum { DYING_MS = 500, DYING_STEP_MS = 10, ACCEPT_RETRY_MS = 100, SMALL_BACKLOG = 256 << 10 };
 
 /* Places in the array that is polled. */
 enum { WATCH_PATH, WATCH_TCP, LISTENERS, WATCH_DEVICES = LISTENERS, WATCH_STOP, WATCH_CLIENTS };
 
 struct server {
     char *path;
+    char *claim; /* the socket's name until it listens; then NULL */
     struct stat socket_file;
     int listeners[LISTENERS]; /* or -1 */
     bool is_out_of_descriptors;
@@ -32,44 +36,63 @@ struct server {
     struct pollfd watched[WATCH_CLIENTS + SERVER_MAX_CLIENTS];
 };
 
+/* A switch that has just been killed keeps its sockets until the kernel has closed its ports. */
+static bool clear_patiently(const char *path, struct error *error) {
+    for (int waited = 0; waited < DYING_MS && socket_file_is_live(path); waited += DYING_STEP_MS)
+        poll(NULL, 0, DYING_STEP_MS);
+    return socket_file_clear(path, OTHER_PLACES, error);
+}
+
+/* The socket is bound now, under a name of its own, so that of two switches that start together one is
+ * refused before it opens a file. Scripts take the real name as a sign that the switch is ready. */
+static bool claim_path(struct server *server, struct error *error) {
+    if (!run_dir_prepare_for(server->path, error) || !clear_patiently(server->path, error) ||
+        !clear_patiently(server->claim, error))
+        return false;
+    server->listeners[WATCH_PATH] = socket_bind_path(server->claim, error);
+    if (server->listeners[WATCH_PATH] < 0)
+        return false;
+    lstat(server->claim, &server->socket_file);
+    return socket_file_clear(server->path, OTHER_PLACES, error); /* a rival may have got ready meanwhile */
+}
+
 struct server *server_create(const char *path, uint16_t tcp_port, struct error *error) {
-    if (!run_dir_prepare_for(path, error) || !socket_file_clear(path, "--device-id or --control", error))
-        return NULL;
-    int tcp = tcp_port ? socket_bind_loopback(tcp_port, error) : -1;
-    if (tcp_port && tcp < 0)
-        return NULL;
     struct server *server = xcalloc(1, sizeof *server);
     server->path = xstrdup(path);
-    server->listeners[WATCH_PATH] = -1;
-    server->listeners[WATCH_TCP] = tcp;
-    return server;
+    server->claim = xasprintf("%s~", path);
+    server->listeners[WATCH_PATH] = server->listeners[WATCH_TCP] = -1;
+    bool ok = claim_path(server, error);
+    if (ok && tcp_port) {
+        server->listeners[WATCH_TCP] = socket_bind_loopback(tcp_port, error);
+        ok = server->listeners[WATCH_TCP] >= 0;
+    }
+    if (ok)
+        return server;
+    server_destroy(server);
+    return NULL;
 }
 
 bool server_listen(struct server *server, struct error *error) {
-    server->listeners[WATCH_PATH] = socket_bind_path(server->path, error);
-    if (server->listeners[WATCH_PATH] < 0)
-        return false;
-    lstat(server->path, &server->socket_file);
     for (size_t i = 0; i < LISTENERS; i++)
         if (server->listeners[i] >= 0 && listen(server->listeners[i], SOMAXCONN) != 0)
             return error_set(error, "cannot listen on %s: %s",
                              i == WATCH_PATH ? server->path : "the TCP port", strerror(errno));
+    if (!socket_file_clear(server->path, OTHER_PLACES, error))
+        return false;
+    if (rename(server->claim, server->path) != 0)
+        return error_set(error, "cannot listen on %s: %s", server->path, strerror(errno));
+    free(server->claim);
+    server->claim = NULL;
     return true;
 }
 
-/* Someone may have removed the file, and another switch may have taken its name. */
-static bool owns_socket_file(const struct server *server) {
-    struct stat status;
-    return server->listeners[WATCH_PATH] >= 0 && lstat(server->path, &status) == 0 &&
-           status.st_dev == server->socket_file.st_dev && status.st_ino == server->socket_file.st_ino;
-}
-
 void server_destroy(struct server *server) {
-    if (owns_socket_file(server))
-        unlink(server->path);
+    if (server->listeners[WATCH_PATH] >= 0)
+        socket_file_remove(server->claim ? server->claim : server->path, &server->socket_file);
     for (size_t i = 0; i < LISTENERS; i++)
         if (server->listeners[i] >= 0)
             close(server->listeners[i]);
+    free(server->claim);
     free(server->path);
     free(server);
 }

@@ -22,6 +22,7 @@ struct session {
     size_t faulty_line;           /* after a failure: the last line, or the one that made its commit fail */
     const char *path;             /* of the file that holds the lines; or NULL */
     bool is_file;                 /* no client reads the replies */
+    bool is_guest;                /* see control/guest.h */
     bool has_exited;              /* a file has said so */
 };
 

@@ -95,7 +95,7 @@ static bool begin_file(struct capture *capture, pcap_t *format, struct error *er
     else if (pcap_dump_flush(capture->dumper) == 0)
         file->size = sizeof(struct pcap_file_header);
     else
-        return error_set(error, "cannot write %s: %s", file->name, strerror(errno));
+        record_file_stop(file, errno); /* a disk that is full already is like one that fills later */
     return true;
 }
 
@@ -143,10 +143,8 @@ void captures_remove_port(struct captures *captures, unsigned port) {
 void captures_record(struct captures *captures, unsigned port, enum direction direction,
                      const struct packet *packet, uint64_t time) {
     struct capture *capture = captures->ports[port][direction];
-    if (!capture)
-        return;
     size_t size = sizeof(struct record) + packet->public.length;
-    struct record *record = spool_reserve(captures->spool, size);
+    struct record *record = capture ? spool_reserve(captures->spool, size) : NULL;
     if (!record) {
         ++*captures->skipped;
         return;

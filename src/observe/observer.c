@@ -112,12 +112,12 @@ void observer_set_log_level(struct observer *observer, enum log_level level) {
     log_set_threshold(observer->log, level);
 }
 
-bool observer_add_port(struct observer *observer, unsigned port, const char *name, struct error *error) {
+void observer_add_port(struct observer *observer, unsigned port, const char *name) {
     observer_remove_port(observer, port);
-    if (observer->captures && !captures_add_port(observer->captures, port, name, error))
-        return false;
+    struct error error;
+    if (observer->captures && !captures_add_port(observer->captures, port, name, &error))
+        fprintf(stderr, "%s: port %u is not captured: %s\n", program_invocation_short_name, port, error.text);
     observer->port_names[port] = xstrdup(name);
-    return true;
 }
 
 void observer_remove_port(struct observer *observer, unsigned port) {

@@ -81,8 +81,9 @@ void observer_notify_idle(struct observer *observer, uint32_t context_id, unsign
                           const uint32_t *handles, size_t count);
 void observer_notify_port(struct observer *observer, unsigned port, bool is_up);
 
-/* Ports are known by number. Adding one fails if its captures cannot be opened. */
-bool observer_add_port(struct observer *observer, unsigned port, const char *name, struct error *error);
+/* Ports are known by number. If one's captures cannot be opened, standard error is told, and its frames count
+ * as skipped. */
+void observer_add_port(struct observer *observer, unsigned port, const char *name);
 void observer_remove_port(struct observer *observer, unsigned port);
 
 enum direction { DIRECTION_IN, DIRECTION_OUT };

@@ -8,6 +8,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/socket_file.h"
 #include "base/util.h"
 #include "observe/spool.h"
 #include "observe/subscriber.h"
@@ -19,6 +20,7 @@ struct publisher {
     struct spool *spool;
     char *address;
     int listener;
+    struct stat socket_file; /* of an ipc address */
     int wake_fd;
     pthread_t thread;
     bool has_thread;
@@ -100,7 +102,8 @@ static int patience_ms(const struct publisher *publisher, bool listens) {
     if (!listens)
         return RETRY_MS;
     for (size_t i = 0; i < publisher->count; i++)
-        if (publisher->subscribers[i].release_at && !publisher->subscribers[i].waiting)
+        if ((publisher->subscribers[i].release_at && !publisher->subscribers[i].waiting) ||
+            publisher->subscribers[i].heard_size < GREETING_SIZE)
             return SUBSCRIBER_RELEASE_MS;
     return -1;
 }
@@ -159,6 +162,8 @@ struct publisher *publisher_open(const char *address, const struct clock *clock,
     publisher->sink = (struct spool_sink){queue_for_all, end_run};
     publisher->address = absolute_address(address);
     publisher->listener = listener;
+    if (endpoint_path(address))
+        lstat(endpoint_path(address), &publisher->socket_file);
     publisher->skipped = skipped;
     pthread_mutex_init(&publisher->mutex, NULL);
     if (start(publisher, clock, error))
@@ -179,7 +184,7 @@ void publisher_close(struct publisher *publisher) {
     }
     const char *path = endpoint_path(publisher->address);
     if (path)
-        unlink(path);
+        socket_file_remove(path, &publisher->socket_file);
     for (size_t i = 0; i < publisher->count; i++)
         subscriber_destroy(&publisher->subscribers[i]);
     if (publisher->wake_fd >= 0)

@@ -5,28 +5,46 @@
 #include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/sudo.h"
 #include "base/util.h"
 
-static int open_as_user(const char *path, int flags) {
+/* Fails with EWOULDBLOCK if another switch is writing the file. */
+static bool empty(int fd) {
+    struct stat status;
+    if (fstat(fd, &status) == 0 && !S_ISREG(status.st_mode))
+        return true;
+    return (flock(fd, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) && ftruncate(fd, 0) == 0;
+}
+
+/* The shared lock tells other switches, and the runner, that the file is in use. */
+static int open_as_user(const char *path, int flags, enum record_file_mode mode) {
     sudo_begin_as_user(path);
     int fd = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | flags, 0666);
     sudo_end();
+    if (fd >= 0 && mode == RECORD_FILE_REPLACE && !empty(fd)) {
+        int cause = errno;
+        close(fd);
+        errno = cause;
+        return -1;
+    }
+    if (fd >= 0)
+        flock(fd, LOCK_SH | LOCK_NB);
     return fd;
 }
 
 bool record_file_open(struct record_file *file, const char *path, enum record_file_mode mode,
                       _Atomic uint64_t *lost, struct error *error) {
     const char *name = path ? path : "standard output";
-    int flags = mode == RECORD_FILE_REPLACE ? O_TRUNC : 0;
-    int fd = path ? open_as_user(path, flags) : fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    int fd = path ? open_as_user(path, 0, mode) : fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
     struct stat status;
     FILE *stream = fd >= 0 && fstat(fd, &status) == 0 ? fdopen(fd, "w") : NULL;
     if (!stream) {
-        error_record(error, NULL, "cannot write %s: %s", name, strerror(errno));
+        error_record(error, NULL, "cannot write %s: %s", name,
+                     errno == EWOULDBLOCK ? "another switch is writing it" : strerror(errno));
         if (fd >= 0)
             close(fd);
         return false;
@@ -51,7 +69,7 @@ void record_file_close(struct record_file *file) {
     free(file->name);
 }
 
-static void stop(struct record_file *file, int cause) {
+void record_file_stop(struct record_file *file, int cause) {
     __fpurge(file->stream);
     bool is_whole = file->is_shared || ftruncate(fileno(file->stream), (off_t)file->size) == 0;
     fprintf(stderr, "%s: stopped writing %s: %s%s\n", program_invocation_short_name, file->name,
@@ -66,7 +84,7 @@ void record_file_flush(struct record_file *file) {
     if (fflush(file->stream) == 0 && !ferror(file->stream))
         file->size += file->pending_bytes;
     else
-        stop(file, errno);
+        record_file_stop(file, errno);
     file->pending_bytes = 0;
     file->pending_records = 0;
 }
@@ -114,7 +132,7 @@ static int age_files(const char *name, uint64_t kept) {
 }
 
 static int reopen_empty(struct record_file *file) {
-    int fd = open_as_user(file->name, O_TRUNC);
+    int fd = open_as_user(file->name, O_TRUNC, RECORD_FILE_APPEND);
     if (fd < 0)
         return errno;
     int cause = dup3(fd, fileno(file->stream), O_CLOEXEC) < 0 ? errno : 0;
@@ -132,7 +150,7 @@ void record_file_rotate(struct record_file *file, uint64_t kept) {
     if (!cause)
         cause = reopen_empty(file);
     if (cause)
-        stop(file, cause);
+        record_file_stop(file, cause);
     else
         file->size = 0;
 }

@@ -27,7 +27,7 @@ struct record_file {
 
 enum record_file_mode { RECORD_FILE_REPLACE, RECORD_FILE_APPEND };
 
-/* A NULL path is standard output. */
+/* A NULL path is standard output. A file that another switch is writing is not replaced. */
 bool record_file_open(struct record_file *file, const char *path, enum record_file_mode mode,
                       _Atomic uint64_t *lost, struct error *error);
 void record_file_close(struct record_file *file);
@@ -35,6 +35,9 @@ void record_file_close(struct record_file *file);
 /* If this returns true, the caller writes exactly `size` bytes to the stream. */
 bool record_file_begin(struct record_file *file, size_t size);
 void record_file_flush(struct record_file *file);
+
+/* As after a write that failed with this errno. */
+void record_file_stop(struct record_file *file, int cause);
 
 /* Starts the file afresh, after NAME.EXT has become NAME.1.EXT, that NAME.2.EXT, and so on up to `kept`. The
  * name must have an extension. A file that is empty, shared or has stopped is left alone. */

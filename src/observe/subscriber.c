@@ -10,6 +10,8 @@
 #include "base/clock.h"
 #include "base/util.h"
 
+#define GREETING_PATIENCE (2 * NS_PER_SECOND)
+
 enum { KEPT_PAGES_SIZE = 256 << 10, TURN_BYTES = 1280, MAX_PACED_BACKLOG = SUBSCRIBER_MAX_BACKLOG / 4 };
 
 static void append(struct subscriber *subscriber, const void *bytes, size_t size) {
@@ -129,7 +131,16 @@ static void release_pages(struct subscriber *subscriber, uint64_t now) {
     }
 }
 
+/* As in nanomsg, a peer that does not greet is dropped. It would hold a place, and keep frames traced. */
+static bool is_mute(struct subscriber *subscriber, uint64_t now) {
+    if (!subscriber->first_served)
+        subscriber->first_served = now;
+    return subscriber->heard_size < GREETING_SIZE && now != TIME_NEVER &&
+           now - subscriber->first_served > GREETING_PATIENCE;
+}
+
 bool subscriber_serve(struct subscriber *subscriber, uint64_t now) {
     release_pages(subscriber, now);
-    return hear(subscriber) && send_backlog(subscriber, take_turn(subscriber, now));
+    return hear(subscriber) && !is_mute(subscriber, now) &&
+           send_backlog(subscriber, take_turn(subscriber, now));
 }

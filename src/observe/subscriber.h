@@ -13,7 +13,8 @@ struct subscriber {
     size_t framing_size;
     char heard[GREETING_SIZE + 1]; /* its greeting, and perhaps GAP_REQUEST */
     size_t heard_size;
-    uint8_t *backlog; /* a ring, whose pages are touched only as far as it fills */
+    uint64_t first_served; /* 0 until it is */
+    uint8_t *backlog;      /* a ring, whose pages are touched only as far as it fills */
     size_t start;
     size_t waiting;
     uint64_t untold_misses;

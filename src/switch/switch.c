@@ -141,9 +141,9 @@ static void list_ports(struct hula_switch *sw) {
 }
 
 bool switch_attach_port(struct hula_switch *sw, unsigned number, struct port *backend, struct error *error) {
-    if (!switch_check_new_port(sw, number, backend->name, error) ||
-        !observer_add_port(sw->observer, number, backend->name, error))
+    if (!switch_check_new_port(sw, number, backend->name, error))
         return false;
+    observer_add_port(sw->observer, number, backend->name);
     struct switch_port *port = xcalloc(1, sizeof *port + sw->queue_count * sizeof port->queues[0]);
     port->queue_count = sw->queue_count;
     port->number = number;

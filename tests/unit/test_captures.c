@@ -17,11 +17,11 @@ static uint8_t pattern[PACKET_MAX_LENGTH + PACKET_HEADROOM + 256];
 static void start(const char *directory) {
     test_clock = clock_virtual(EPOCH * NS_PER_SECOND);
     observer = observer_create(&test_clock, 0);
-    assert_true(observer_add_port(observer, 1, "a", &error));
+    observer_add_port(observer, 1, "a");
     assert_false(observer_is_capturing(observer));
     assert_true(observer_open_captures(observer, directory, &error));
     assert_true(observer_is_capturing(observer));
-    assert_true(observer_add_port(observer, 511, "b", &error));
+    observer_add_port(observer, 511, "b");
 }
 
 /* A frame's bytes and time follow from its number in the file. */
@@ -83,7 +83,7 @@ TEST(a_port_that_returns_continues_its_file_and_a_new_run_starts_afresh) {
             capture(1 + number, DIRECTION_IN, number, 60);
             observer_remove_port(observer, 1 + number);
             capture(1 + number, DIRECTION_IN, 99, 60);
-            assert_true(observer_add_port(observer, 2 + number, "a", &error));
+            observer_add_port(observer, 2 + number, "a");
         }
         observer_destroy(observer);
         assert_int_equal(count_frames("a_in.pcap", 60), 20);
@@ -110,7 +110,10 @@ TEST(a_full_disk_stops_one_file_on_a_whole_frame_and_says_so_once) {
 
 TEST(what_cannot_be_opened_is_named) {
     start(".");
-    assert_false(observer_add_port(observer, 2, "no/such", &error));
+    observer_add_port(observer, 2, "no/such");
+    capture(2, DIRECTION_IN, 0, 60);
+    assert_int_equal(observer_output(observer, OUTPUT_CAPTURES).skipped, 1);
+    assert_false(observer_open_captures(observer, ".", &error));
     assert_string_equal(error.text, "cannot write ./no/such_in.pcap: No such file or directory");
     assert_false(observer_open_captures(observer, "a_in.pcap", &error));
     assert_string_equal(error.text, "cannot put captures in a_in.pcap: not a directory");
