@@ -77,7 +77,7 @@ class Session:
         """Runs a command to its end and returns what it printed."""
         before = len(self.output())
         self.send(f"{line}\npy 'done'.upper()")
-        wait_until(lambda: self.output()[before:].endswith("DONE\n") or self.process.poll() is not None,
+        wait_until(lambda: "DONE\n" in self.output()[before:] or self.process.poll() is not None,
                    f"`{line}`", TIMEOUT_SECONDS)
         assert self.process.poll() is None, self.output()
         return self.output()[before:].partition(f"mininet> {line}\n")[2].rpartition("mininet> py")[0]

@@ -99,7 +99,8 @@ def test_a_killed_switch_restarts_at_once_on_its_sockets_and_state(cleanup, run_
     try:
         device = Path(old.command("vdev_create a hula", "vdev a register_write dstindex_nhop_reg 3 7",
                                   "vdev_listen a"))
-        assert run_program("hula_cli", "--thrift-port", 9090, stdin=f"serialize_state {state}").returncode == 0
+        saved = run_program("hula_cli", "--thrift-port", 9090, stdin=f"serialize_state {state}")
+        assert saved.returncode == 0
         old.process.kill()  # As a script would, without waiting for it to be gone.
         new = subprocess.Popen([str(word) for word in (built("hula_switch"), *flags, "-i", "1@sw1",
                                                        "--restore-state", state, "hyper4")])

@@ -71,7 +71,8 @@ def test_no_socket_can_be_used_or_replaced(start, public, cleanup):
 
 @pytest.mark.parametrize("name, mode, owner, cause", [
     (".", 0o1777, 0, "other users can write in"), ("run", 0o777, 0, "other users can write in"),
-    ("run", 0o755, OTHER_USER, "belongs to another user"), (".", 0o700, OTHER_USER, "belongs to another user")])
+    ("run", 0o755, OTHER_USER, "belongs to another user"),
+    (".", 0o700, OTHER_USER, "belongs to another user")])
 def test_a_run_directory_that_another_could_change_is_refused(public, monkeypatch, name, mode, owner, cause):
     public.chmod(mode)
     os.chown(public, owner, owner)

@@ -38,10 +38,10 @@ class BackgroundProgram:
 
     def stop(self) -> None:
         """Kill the program, as a crash would."""
-        if self._process:
-            self._process.kill()
-            self._process.wait()
-            self._process = None
+        process, self._process = self._process, None  # First, so that no other thread sees a failure.
+        if process:
+            process.kill()
+            process.wait()
 
     def restart(self) -> None:
         self.stop()
@@ -59,7 +59,7 @@ class BackgroundProgram:
 
     def failure(self) -> str | None:
         """Why the program failed, if it did without being stopped."""
-        if self._process is None or not (status := self._process.poll()):
+        if (process := self._process) is None or not (status := process.poll()) or not self._process:
             return None
         ending = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
         return "\n".join([f"{self.name} {ending}", *self.output().splitlines()[-5:]])

@@ -9,6 +9,7 @@ from hula.addresses import Attachment
 from hula.errors import warn
 from hula.manifest import HostSetup
 from hula.node import RunNode
+from hula.shell import check_complete
 
 
 class HulaHost(RunNode, Host):
@@ -44,6 +45,7 @@ class HulaHost(RunNode, Host):
         return {}
 
     def _run_setup_command(self, command: str) -> None:
+        check_complete(command)
         output = self.cmd(command).strip()
         if (status := self.cmd("echo $?").split()[-1]) != "0":
             warn(f"{self}: `{command}` ended with status {status}: {output}")

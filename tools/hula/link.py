@@ -8,6 +8,7 @@ from mininet.link import Intf, Link
 
 from hula.errors import HulaError
 from hula.node import RunNode
+from hula.shell import check_name
 from hula.units import parse_delay, parse_rate
 
 _FRAME_BYTES = 1514
@@ -26,7 +27,7 @@ class _QuickIntf(Intf):
     def config(self, **params: Any) -> Any:
         params["mac"] = None
         if isinstance(self.node, RunNode):
-            self.node.ip(f"link set {self} up")
+            self.node.ip(f"link set dev {self} up")
             params["up"] = None
         return super().config(**params)
 
@@ -86,6 +87,7 @@ def create_pairs(pairs: Sequence[tuple[End, End]], there: Callable[[list[str]], 
     run = next(end.node.run for end in pairs[0] if isinstance(end.node, RunNode))
 
     def describe(end: End) -> str:
+        check_name(end.name)
         address = f" address {end.mac}" if end.mac else ""
         return f"name {end.name} group {run.id} netns {end.node.pid}{address}"
 

@@ -91,8 +91,9 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
     # Imported late, so that --help works before Mininet is installed.
     from mininet.log import lg
 
-    from hula.network import check_switches, log_dir, pcap_dir, running_network
+    from hula.network import log_dir, pcap_dir, running_network
     from hula.prompt import Prompt, run_script
+    from hula.watching import check_alive
     from hula.web.server import serving
 
     page_files = load_files() if arguments.web else None
@@ -133,8 +134,7 @@ def _run(arguments: argparse.Namespace, manifest: Manifest, title: str) -> None:
                 print()
         finally:
             say_where_files_are()
-            check_switches(net)
-            net.background.check()
+        check_alive(net)
         if arguments.cli or (sys.stdin.isatty() and sys.stdout.isatty()):
             example = "generatehula" if manifest.pipeline == "hula" else "stats"
             print(f"\nThis is Mininet's prompt. Try `help`, `{example}` or "
@@ -167,7 +167,7 @@ def _look_at_running_network(command: str, words: list[str]) -> int:
 
 def main() -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(line_buffering=True)
+        sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")
     # For `sh hula_cli s1` at the prompt, and for ip and tc where root's PATH lacks them.
     os.environ["PATH"] = f"{paths.program_dir()}:{os.environ.get('PATH', os.defpath)}:/usr/sbin:/sbin"
     try:

@@ -23,6 +23,7 @@ from hula.run import Run
 from hula.runtime import plan_runtime
 from hula.scripts import run_setup
 from hula.switch import HulaSwitch
+from hula.watching import tell_of_stopped_files, watched
 
 
 def log_dir(output: Path) -> Path:
@@ -117,23 +118,17 @@ def running(net: QuickMininet, manifest: Manifest, output: Path) -> Iterator[Any
     try:
         net.start()
         net.background = Background(net, log_dir(output))
-        run_setup(manifest.path, net)
-        net.hula_run.publish({}, record_nodes([], net.hosts))  # The setup may have changed their addresses.
-        yield net
-        check_switches(net)
+        with watched(net):
+            run_setup(manifest.path, net)
+            net.hula_run.publish({}, record_nodes([], net.hosts))  # The setup may have changed addresses.
+            yield net
     finally:
         # Not net.stop(): it talks to shells that an interrupt may have left in mid-command.
         with signals.ignored():
             try:
                 net.stop_switches()
+                tell_of_stopped_files(net)
             finally:
                 net.hula_run.end()
                 for node in net.nameToNode.values():
                     node.terminate()
-
-
-def check_switches(net: Any) -> None:
-    """Raise if a switch has ended by itself."""
-    failures = [f"{switch} ended: {why}" for switch in net.switches if (why := switch.failure())]
-    if failures:
-        raise HulaError("\n".join(failures))

@@ -1,10 +1,14 @@
 """What hosts and switches share: they belong to the run, and their interfaces are silent."""
 
+import codecs
+import os
 import subprocess
+from contextlib import suppress
 from typing import Any
 
 from mininet.node import Node
 
+from hula import shell
 from hula.errors import HulaError
 from hula.run import Run
 
@@ -13,11 +17,30 @@ class RunNode(Node):
     """A node whose processes end with the run. The first one removes a killed run's leftovers."""
 
     def __init__(self, name: str, **params: Any) -> None:
+        shell.check_name(name)
         self.run = Run.acquire()
         self._holds_run = True
         self._ip_commands: list[str] = []
         self._configured = False
         super().__init__(name, **params)
+        # Mininet's own decoder raises when a command prints bytes that are no text.
+        self.decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
+
+    def write(self, data: str) -> None:
+        if self.shell.poll() is not None:
+            raise self._lost()
+        shell.check_length(data)
+        super().write(data)
+
+    def _lost(self) -> HulaError:
+        self.waiting = False
+        return HulaError(f"the shell of {self.name} has ended")
+
+    def wake_if_lost(self) -> None:
+        """End the wait for a shell that has died. Mininet keeps its terminal open, and would never notice."""
+        if self.waiting and (process := self.shell) and process.poll() is not None:
+            with suppress(OSError):
+                os.write(self.slave, shell.PROMPT)
 
     def _popen(self, cmd: list[str], **params: Any) -> Any:
         params["env"] = {**self.run.environment(), **(params.get("env") or {})}
@@ -28,6 +51,7 @@ class RunNode(Node):
         return super()._popen(cmd, **params)
 
     def addIntf(self, intf: Any, *args: Any, **kwargs: Any) -> None:
+        shell.check_name(intf.name)
         super().addIntf(intf, *args, **kwargs)
         # The interface is still down, so no router solicitation reaches a capture or a counter.
         if intf.link:

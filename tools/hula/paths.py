@@ -1,9 +1,11 @@
 """Where the programs, the networks and a running network's sockets are."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from hula.errors import HulaError
+from hula.errors import HulaError, writing
 from hula.sudo import as_user
 
 # An installation has the checkout's tools/ and topo/ in PREFIX/share/hula.
@@ -51,3 +53,15 @@ def make_output_dir(path: Path) -> None:
     """Create a folder and its parents. Under sudo they go to the user, who can then remove them."""
     with as_user(path):
         path.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a draft to write, as the user, which then becomes `path`. A failure leaves the old file whole."""
+    draft = path.with_name(f".new-{path.name}")
+    with writing(path), as_user(draft):
+        try:
+            yield draft
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)

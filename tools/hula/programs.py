@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from hula import paths
 from hula.errors import HulaError
-from hula.sudo import as_user
 
 # A Path is a file, and a str is the name of a compiled-in pipeline.
 Source = Path | str
@@ -89,6 +88,6 @@ def _compile(source: Path, language: str, target: Path) -> Program:
             raise HulaError(f"{name} did not compile {source} as {language}")
         paths.make_output_dir(target.parent)
         compiled = result.read_bytes()
-    with as_user(target):
-        target.write_bytes(compiled)
+    with paths.replacing(target) as draft:
+        draft.write_bytes(compiled)
     return Program(str(target), f"{paths.shortest(source)}, compiled by {name}")

@@ -18,6 +18,7 @@ from mininet.cli import CLI
 from hula import paths, probes
 from hula.errors import HulaError
 from hula.live import commands
+from hula.shell import check_complete
 from hula.sudo import as_user, home
 from hula.switch import HulaSwitch
 
@@ -58,6 +59,8 @@ class Prompt(CLI):
     def default(self, line: str) -> None:
         if self.parseline(line)[0] not in self.mn:
             raise HulaError(f"unknown command: {line.strip()}")
+        if not self.isatty():
+            check_complete(self.parseline(line)[1] or "")
         # Mininet leaves the terminal without line editing, which hula_cli and its Ctrl-D need.
         terminal = termios.tcgetattr(self.stdin) if self.isatty() else None
         try:

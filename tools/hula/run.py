@@ -16,11 +16,12 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from hula import leftovers, paths
-from hula.errors import HulaError
+from hula.errors import HulaError, writing
+from hula.run_dir import make_run_dir
 
 _LOCK = "network.lock"
 _RECORD = "network.json"
-_SCRATCH_SUFFIXES = (".sock", ".stderr", ".links")
+_SCRATCH_SUFFIXES = (".sock", ".sock~", ".stderr", ".links")
 
 
 class Port(TypedDict):
@@ -51,13 +52,12 @@ class Run:
     def __init__(self) -> None:
         self.id = 2**30 + secrets.randbelow(2**30)
         self.epoch = int(time.time())  # Time 0 for every switch, so that timestamps compare across hops.
-        self.directory = paths.run_dir()
+        self.directory = make_run_dir()
         self._holders = 0
         self._pid = os.getpid()
         self._wiring: Wiring = {}
         self._nodes: dict[str, Any] = {}
         self._launched: set[str] = set()
-        self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._lock = _take_lock(self.directory)
         _remove_recorded_run(self.directory)
         self._write_record()
@@ -81,8 +81,10 @@ class Run:
         record = {"id": self.id, "pid": self._pid, "namespace": _namespace(),
                   "launched": sorted(self._launched), "switches": self._wiring, "nodes": self._nodes}
         draft = self.directory / f"{_RECORD}.new"
-        draft.write_text(json.dumps(record))
-        draft.replace(self.directory / _RECORD)
+        with writing(self.directory / _RECORD):
+            draft.touch(mode=0o600)
+            draft.write_text(json.dumps(record))
+            draft.replace(self.directory / _RECORD)
 
     def release(self) -> None:
         self._holders -= 1

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
-def _user() -> tuple[int, int] | None:
+def sudo_user() -> tuple[int, int] | None:
     uid, gid = os.environ.get("SUDO_UID", ""), os.environ.get("SUDO_GID", "")
     return (int(uid), int(gid)) if os.geteuid() == 0 and uid.isdecimal() and gid.isdecimal() else None
 
@@ -31,7 +31,7 @@ def as_user(path: Path) -> Iterator[None]:
 
     It stays root if only root may write at `path`, unless a link that is not root's leads there.
     """
-    if not (user := _user()):
+    if not (user := sudo_user()):
         yield
         return
     with suppress(PermissionError):  # A user namespace may forbid it.
@@ -48,6 +48,6 @@ def as_user(path: Path) -> Iterator[None]:
 def home() -> Path:
     """The user's home, also when sudo has changed HOME to root's."""
     with suppress(KeyError):
-        if (user := _user()) and Path.home() == Path(pwd.getpwuid(0).pw_dir):
+        if (user := sudo_user()) and Path.home() == Path(pwd.getpwuid(0).pw_dir):
             return Path(pwd.getpwuid(user[0]).pw_dir)
     return Path.home()

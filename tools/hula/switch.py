@@ -1,8 +1,11 @@
 """hula_switch as a Mininet switch."""
 
+import fcntl
+import re
 import subprocess
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +23,20 @@ from hula.sudo import as_user
 
 _START_SECONDS = 60
 _STOP_SECONDS = 10
+
+
+def _remove_old_logs(log: Path) -> None:
+    """The switch appends and rotates, which would mix two runs. It locks a log while it writes it."""
+    with as_user(log.parent):
+        if log.is_file():
+            with suppress(PermissionError), open(log, "rb") as file:
+                try:
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    raise HulaError(f"another network is writing {log}: end it, or give this one "
+                                    "its own --build-dir") from None
+        for stale in (log, *log.parent.glob(f"{log.stem}.[0-9].log")):
+            stale.unlink(missing_ok=True)
 
 
 class HulaSwitch(RunNode, Switch):
@@ -43,6 +60,8 @@ class HulaSwitch(RunNode, Switch):
         self._pcap_dir = pcap_dir
         self._options = options
         self._batch = batch
+        self._has_run = False
+        self._told: set[str] = set()
         self._process: "subprocess.Popen[bytes] | None" = None
         super().__init__(name, **params)
         self._stderr = self.run.directory / f"{name}.stderr"
@@ -75,12 +94,22 @@ class HulaSwitch(RunNode, Switch):
 
     def failure(self) -> str | None:
         """Why the switch's process ended, if it did without being stopped."""
-        if self._process is None or self._process.poll() is None:
+        if (process := self._process) is None or (status := process.poll()) is None or not self._process:
             return None
-        status = self._process.returncode
-        said = self._stderr.read_text(errors="replace").strip().removeprefix("hula_switch: ")
+        said = self._said().strip().removeprefix("hula_switch: ")
         ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
         return said if said and status > 0 else f"{ending} {said}".strip()
+
+    def _said(self) -> str:
+        return self._stderr.read_text(errors="replace") if self._has_run else ""
+
+    def newly_stopped_files(self) -> list[str]:
+        """What the switch has said, since the last call, of logs and captures that it cannot write."""
+        lines = re.findall(r"^hula_switch: ((?:stopped writing|port \d+ is not captured).*)\n", self._said(),
+                           re.M)
+        untold = [line for line in lines if line not in self._told]
+        self._told.update(untold)
+        return untold
 
     def stop(self, deleteIntfs: bool = True) -> None:
         self.batchShutdown([self])
@@ -89,6 +118,8 @@ class HulaSwitch(RunNode, Switch):
     @classmethod
     def batchShutdown(cls, switches: Sequence["HulaSwitch"]) -> Sequence["HulaSwitch"]:
         processes = [switch._process for switch in switches if switch._process]
+        for switch in switches:
+            switch._process = None  # First, so that no other thread sees a failure.
         for process in processes:
             process.terminate()
         for process in processes:
@@ -97,8 +128,6 @@ class HulaSwitch(RunNode, Switch):
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
-        for switch in switches:
-            switch._process = None
         return switches
 
     def _running(self) -> bool:
@@ -111,7 +140,7 @@ class HulaSwitch(RunNode, Switch):
         """Mark links of Mininet's own classes as the run's, so that a killed script's are removed too."""
         for _, intf in self._port_interfaces():
             if intf.link and not isinstance(intf.link, HulaLink):
-                self.ip(f"link set {intf} group {self.run.id}")
+                self.ip(f"link set dev {intf} group {self.run.id}")
 
     def _arguments(self) -> list[str]:
         arguments = [*self._command_start(),
@@ -127,15 +156,15 @@ class HulaSwitch(RunNode, Switch):
             shaping_file.write_text("\n".join(shaping) + "\n")
             arguments += ["--commands", str(self._input(shaping_file))]
         if isinstance(self._commands, (str, Path)):
-            commands = Path(str(self._commands).replace("{name}", self.name))
+            commands = Path(self._commands)
+            if not commands.exists():
+                commands = Path(str(commands).replace("{name}", self.name))
             arguments += ["--commands", str(self._commands_file(commands))]
         if self._log_dir:
             paths.make_output_dir(Path(self._log_dir))
             log = Path(self._log_dir, f"{self.name}.log")
-            # The switch appends and rotates, which would mix two runs.
-            with as_user(log.parent):
-                for stale in (log, *log.parent.glob(f"{self.name}.[0-9].log")):
-                    stale.unlink(missing_ok=True)
+            if not self._has_run:
+                _remove_old_logs(log)
             log = self._output("logs", log.parent) / log.name
             # BMv2's 5 MB would rotate the probes out of the log before the tutorial is over.
             arguments += ["--log-file", str(log), "--log-flush", "--log-file-max-size", str(64 << 20)]
@@ -150,7 +179,7 @@ class HulaSwitch(RunNode, Switch):
         return [str(paths.executable("hula_switch")), "--control", str(paths.control_socket(self.name))]
 
     def _program_argument(self) -> str:
-        return self.program
+        return f"./{self.program}" if self.program.startswith("-") else self.program
 
     def _input(self, path: Path) -> Path:
         return path
@@ -191,6 +220,7 @@ class HulaSwitch(RunNode, Switch):
         with open(self._stderr, "wb") as stderr:
             self._process = self.popen(self._arguments(), stdin=subprocess.DEVNULL, stdout=stderr,
                                        stderr=stderr)
+        self._has_run = True
 
     def _wait_until_ready(self, deadline: float) -> None:
         while not self.connected():

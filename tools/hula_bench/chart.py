@@ -3,7 +3,7 @@ import textwrap
 from pathlib import Path
 from typing import Any, Sequence
 
-from hula.sudo import as_user
+from hula.paths import replacing
 
 from .measurements.comparison import BASELINE, OURS
 from .records import Record
@@ -78,6 +78,6 @@ def draw(path: Path, records: Sequence[Record]) -> bool:
         _draw_bars(axes, record, names, is_first=index == 0)
     for axes, record in zip(_panels(areas[-1], curves, CURVE_COLUMNS), curves):
         _draw_curve(axes, record)
-    with as_user(path):
-        figure.savefig(path, dpi=90)
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=90)
     return True

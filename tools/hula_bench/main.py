@@ -13,7 +13,6 @@ from typing import Iterator, NamedTuple
 
 from hula import paths
 from hula.errors import HulaError
-from hula.sudo import as_user
 
 from . import chart, records, table
 from .figure import Figure, Result
@@ -129,8 +128,7 @@ def measure(options: argparse.Namespace, kept: dict[str, Record]) -> int:
             kept[figure.name] = Record.of(figure, result, conditions)
             status = max(status, request.target is not None and not figure.meets(result, request.target))
         if options.output:
-            with as_user(options.output):
-                records.save(options.output / RECORDS, kept.values())
+            records.save(options.output / RECORDS, kept.values())
     return int(status)
 
 
@@ -138,8 +136,8 @@ def write_report(folder: Path, kept: dict[str, Record]) -> None:
     if not kept:
         raise HulaError(f"there are no figures in {folder / RECORDS}")
     ordered = [kept[name] for name in dict.fromkeys([*FIGURES, *kept]) if name in kept]
-    with as_user(folder / TABLE):
-        (folder / TABLE).write_text(table.markdown(ordered))
+    with paths.replacing(folder / TABLE) as draft:
+        draft.write_text(table.markdown(ordered))
     print(f"Table: {folder / TABLE}")
     if chart.draw(folder / CHART, ordered):
         print(f"Chart: {folder / CHART}")

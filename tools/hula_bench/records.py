@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Iterable
 
 from hula.errors import HulaError
+from hula.paths import replacing
 
 from .figure import Curve, Figure, Point, Result, Standing
 
@@ -53,6 +54,5 @@ def load(path: Path) -> dict[str, Record]:
 
 
 def save(path: Path, records: Iterable[Record]) -> None:
-    draft = path.with_suffix(".new")
-    draft.write_text(json.dumps([asdict(record) for record in records], indent=1) + "\n")
-    draft.replace(path)
+    with replacing(path) as draft:
+        draft.write_text(json.dumps([asdict(record) for record in records], indent=1) + "\n")

@@ -60,11 +60,6 @@ class _OnServer(RemoteMixin):
         except OSError:
             raise self._lost() from None
 
-    def write(self, data: str) -> None:
-        if self.shell.poll() is not None:
-            raise self._lost()
-        super().write(data)
-
     def _lost(self) -> HulaError:
         self.waiting = False
         return HulaError(f"server {self.server}: the shell of {self.name} ended, or its connection did")

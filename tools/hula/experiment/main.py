@@ -6,10 +6,11 @@ import socket
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from hula import paths, signals
-from hula.errors import HulaError, warn
+from hula.errors import HulaError, warn, writing
 from hula.experiment import report
 from hula.experiment.arguments import Plan, parse_plan
 from hula.experiment.completion import measure_run
@@ -56,9 +57,12 @@ def _compare_completion(plan: Plan, folder: Path) -> None:
             if trouble := run.cpu_trouble():
                 warn(f"the CPU, not the links, may have been the limit: {trouble}. Lower --rate.")
             report.write_runs(folder, plan.scenario, runs)
-    finally:
-        if runs:
-            draw_plots(folder, plan.scenario, runs)
+    except BaseException:
+        with suppress(HulaError):  # A disk too full for the plots must not hide why the runs ended.
+            if runs:
+                draw_plots(folder, plan.scenario, runs)
+        raise
+    draw_plots(folder, plan.scenario, runs)
     _publish(folder, ["", *report.completion_table(plan.scenario, runs), ""])
 
 
@@ -74,7 +78,7 @@ def _compare_recovery(plan: Plan, folder: Path) -> None:
 
 def _publish(folder: Path, lines: list[str]) -> None:
     print(*lines, sep="\n", flush=True)
-    with as_user(folder), open(folder / "report.txt", "a") as file:
+    with writing(folder / "report.txt"), as_user(folder), open(folder / "report.txt", "a") as file:
         print(*lines, sep="\n", file=file)
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from hula.experiment.results import CLASSES, STATISTICS, Run, over_repeats, select
 from hula.experiment.scenario import PIPELINES, Scenario
-from hula.sudo import as_user
+from hula.paths import replacing
 
 _STYLES = dict(zip(PIPELINES, (("#d55e00", "s"), ("#0072b2", "o"), ("#009e73", "D"))))
 _CLASS_TITLES = {"all": "all flows", "small": "under 100 KB", "large": "over 10 MB"}
@@ -52,8 +52,8 @@ def _draw(path: Path, scenario: Scenario, runs: Sequence[Run], name: str,
     repeats = max(run.repeat for run in runs)
     caption = scenario.describe() + (f" Bands: range of {repeats} repeats." if repeats > 1 else "")
     figure.supxlabel(caption.replace("$", r"\$"), fontsize="x-small")
-    with as_user(path):
-        figure.savefig(path, dpi=100)
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=100)
 
 
 def draw_plots(folder: Path, scenario: Scenario, runs: Sequence[Run]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from hula.experiment.model import ideal_ratio
 from hula.experiment.results import CLASSES, STATISTICS, Recovery, Run, over_repeats, select
 from hula.experiment.scenario import BASELINE, SENDING_LEAF, SYMMETRIC, Scenario
-from hula.sudo import as_user
+from hula.paths import replacing
 
 _JUDGED = "hula_paper"
 _RECOVERY_PERIODS = 5
@@ -18,7 +18,7 @@ _RECOVERY_ROW = "{:<12}{:<9}{:<11}{:>8}{:>8}  {}"
 
 
 def _write(path: Path, rows: Iterable[dict[str, object]]) -> None:
-    with as_user(path), path.open("w", newline="") as file:
+    with replacing(path) as draft, draft.open("w", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         for number, row in enumerate(rows):
             if number == 0:

@@ -11,7 +11,7 @@ from hula.fabric.plan import Fabric
 from hula.fabric.shapes import parse_shape
 from hula.manifest import MANIFEST_NAME, LinkPlan, node_number
 from hula.units import format_time
-from hula.sudo import as_user
+from hula.paths import make_output_dir, replacing
 
 _COMMANDS = {"hula_paper": hula_paper.commands, "ecmp": ecmp.commands, "hula": tutorial.commands}
 
@@ -25,10 +25,10 @@ def save_fabric(shape: str, options: FabricOptions, directory: Path) -> Path:
             others = f" and {len(in_the_way) - 1} more" if len(in_the_way) > 1 else ""
             raise HulaError(f"saving would overwrite {directory / in_the_way[0]}{others}: "
                             "choose another folder, or remove the old files")
-        with as_user(directory):
-            directory.mkdir(parents=True, exist_ok=True)
-            for name, text in files.items():
-                (directory / name).write_text(text)
+        make_output_dir(directory)
+        for name, text in files.items():
+            with replacing(directory / name) as draft:
+                draft.write_text(text)
     except OSError as error:
         raise HulaError(f"cannot save in {directory}: {error.strerror}") from None
     return directory / MANIFEST_NAME
