@@ -100,7 +100,8 @@ bool command_dispatch(struct command_context *context) {
     }
     if (!command_check_scope(context))
         return false;
-    if (context->session->is_guest && !guest_check_command(context->command->name, context->error))
+    if (context->session && context->session->is_guest &&
+        !guest_check_command(context->command->name, context->error))
         return false;
     if (context->journal && !batch_check_command(context->command, context->error))
         return false;
