@@ -9,6 +9,8 @@
 #include "control/protocol.h"
 #include "control/values.h"
 
+enum { MOST_FILE_MIB = 16 };
+
 struct reader {
     const struct config_keyword *keywords;
     size_t count;
@@ -48,7 +50,7 @@ bool config_file_read(const char *path, const struct config_keyword *keywords, s
     struct reader reader = {keywords, count, xcalloc(count, sizeof(size_t)), config};
     struct text text = {0};
     struct words words = {0};
-    bool ok = text_file_read(path, &text, error);
+    bool ok = text_file_read_within(path, MOST_FILE_MIB, MOST_FILE_MIB, &text, error);
     struct line rest = {text_string(&text), text.length};
     for (size_t number = 1; ok && rest.length; number++) {
         struct line line = line_take(&rest);

@@ -14,7 +14,7 @@
 
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
-enum { CHUNK_SIZE = 16 * 1024, DOS_END_OF_FILE = 0x1a, MOST_FILE_MIB = 1024 };
+enum { CHUNK_SIZE = 16 * 1024, DOS_END_OF_FILE = 0x1a, MOST_FILE_MIB = 1024, MOST_LINE_MIB = 1 };
 
 struct encoding {
     const char *name;
@@ -129,26 +129,60 @@ void text_decoder_destroy(struct text_decoder *decoder) {
     *decoder = (struct text_decoder){0};
 }
 
-static bool decode_stream(FILE *file, struct text *text, struct error *error) {
+struct reading {
+    size_t most_mib;
+    size_t most_line_mib;
+    size_t checked; /* bytes of the text */
+    size_t line_start;
+    size_t line_number;
+};
+
+static bool check_size(const struct reading *reading, size_t size, struct error *error) {
+    return size <= reading->most_mib << 20 ||
+           error_set(error, "it is over the limit of %zu MiB", reading->most_mib);
+}
+
+static bool check_new_lines(struct reading *reading, const struct text *text, struct error *error) {
+    while (reading->checked < text->length) {
+        reading->checked = (size_t)(strchrnul(text->data + reading->checked, '\n') - text->data);
+        if (reading->checked - reading->line_start > reading->most_line_mib << 20)
+            return error_set(error, "line %zu is over the limit of %zu MiB", reading->line_number,
+                             reading->most_line_mib);
+        if (reading->checked == text->length)
+            break;
+        if (!text->data[reading->checked])
+            return error_set(error, "line %zu holds a NUL byte, so this is not text", reading->line_number);
+        reading->line_start = ++reading->checked;
+        reading->line_number++;
+    }
+    return true;
+}
+
+static bool decode_stream(FILE *file, struct reading *reading, struct text *text, struct error *error) {
     struct text_decoder decoder = {0};
     char chunk[CHUNK_SIZE];
-    bool ok = true;
-    while (ok && !feof(file)) {
+    struct stat status;
+    bool ok = fstat(fileno(file), &status) != 0 || check_size(reading, (size_t)status.st_size, error);
+    for (size_t size = 0; ok && !feof(file);) {
         struct text bytes = {.data = chunk, .length = fread(chunk, 1, sizeof chunk, file)};
-        if (ferror(file))
-            ok = error_set(error, "%s", strerror(errno));
-        else if (text->length >> 20 >= MOST_FILE_MIB)
-            ok = error_set(error, "it is over the limit of %d MiB", MOST_FILE_MIB);
-        else
-            ok = text_decoder_feed(&decoder, &bytes, feof(file), text, error);
+        size += bytes.length;
+        ok = (!ferror(file) || error_set(error, "%s", strerror(errno))) && check_size(reading, size, error) &&
+             text_decoder_feed(&decoder, &bytes, feof(file), text, error) &&
+             check_new_lines(reading, text, error);
     }
     text_decoder_destroy(&decoder);
     return ok;
 }
 
 bool text_file_read(const char *path, struct text *text, struct error *error) {
+    return text_file_read_within(path, MOST_FILE_MIB, MOST_LINE_MIB, text, error);
+}
+
+bool text_file_read_within(const char *path, size_t most_mib, size_t most_line_mib, struct text *text,
+                           struct error *error) {
+    struct reading reading = {most_mib, most_line_mib, text->length, text->length, .line_number = 1};
     FILE *file = fopen(path, "re");
-    bool ok = file ? decode_stream(file, text, error) : error_set(error, "%s", strerror(errno));
+    bool ok = file ? decode_stream(file, &reading, text, error) : error_set(error, "%s", strerror(errno));
     if (file)
         fclose(file);
     return ok || error_prefix(error, "cannot read %s", path);

@@ -9,8 +9,13 @@
 
 #include "base/text.h"
 
-/* Appends the whole file, decoded. An error names the path. */
+/* Appends the whole file, decoded. An error names the path. A file that has no end, or is not text, is
+ * refused before much of it is held. */
 bool text_file_read(const char *path, struct text *text, struct error *error);
+
+/* The same with other limits on the file and on a line. */
+bool text_file_read_within(const char *path, size_t most_mib, size_t most_line_mib, struct text *text,
+                           struct error *error);
 
 /* Replaces the file in one step and flushes it to disk, so a failure leaves the old one whole. A link is
  * followed, and a device or a pipe is simply written to. An error names the path. */

@@ -34,7 +34,7 @@ bool attachment_add_part(struct attachment *attachment, struct line line, struct
         shared_bytes + line.length > ATTACHMENT_MAX_SHARED_BYTES) {
         attachment_clear(attachment);
         attachment->is_spoilt = true;
-        return error_set(error, "a file can take %d MB, and those of all clients %d MB",
+        return error_set(error, "a file can take %d MiB, and those of all clients %d MiB",
                          P4_MAX_JSON_SIZE >> 20, ATTACHMENT_MAX_SHARED_BYTES >> 20);
     }
     size_t before = content->length;

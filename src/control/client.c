@@ -117,11 +117,19 @@ static bool has_unsent_line(const struct client *client) {
     return protocol_next_line(&client->input, &(size_t){client->asked}, &(struct line){0});
 }
 
+enum { MOST_SKIPPED_MIB = 16 };
+
 /* Called when every whole line has been sent. */
 static bool read_input(struct client *client, int input_fd, struct error *error) {
     forget_answered_lines(client);
     /* Keeps enough of an endless line for the switch to refuse it. */
-    client->input.length = MIN(client->input.length, client->asked + PROTOCOL_MAX_LINE + 1);
+    size_t kept = MIN(client->input.length, client->asked + PROTOCOL_MAX_LINE + 1);
+    client->skipped =
+        kept > client->asked + PROTOCOL_MAX_LINE ? client->skipped + client->input.length - kept : 0;
+    client->input.length = kept;
+    if (client->skipped >> 20 >= MOST_SKIPPED_MIB)
+        return error_set(error, "a line has not ended after %d MiB, so the input is not commands",
+                         MOST_SKIPPED_MIB);
 
     struct text bytes = {0};
     enum transfer transfer = protocol_receive(input_fd, &bytes);

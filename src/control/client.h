@@ -30,6 +30,7 @@ struct client {
     struct text input;
     size_t answered; /* where in `input` the lines without a reply start */
     size_t asked;    /* and the lines not yet sent */
+    size_t skipped;  /* of a line that is too long */
     bool has_ended;  /* no more input is wanted */
     struct words words;
 

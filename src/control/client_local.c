@@ -71,9 +71,7 @@ static bool send_attachment(struct client_link *link, const char *content, struc
 static bool read_program(const char *path, struct text *json, struct error *error) {
     if (!p4_read_file(path, json, error))
         return false;
-    if (!json->length)
-        return error_set(error, "%s is empty", path);
-    return strlen(json->data) == json->length || error_set(error, "%s is not JSON: it has a zero byte", path);
+    return json->length || error_set(error, "%s is empty", path);
 }
 
 /* For a command whose last word may name a program's file. */

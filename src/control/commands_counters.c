@@ -3,14 +3,16 @@
 
 #include "control/cell_words.h"
 #include "control/families.h"
+#include "control/name_index.h"
 #include "control/names.h"
 #include "state/counter.h"
 
 static struct cells *find_counter(struct command_context *context) {
     struct names names = NAMES_OF("counter", struct hula_counter, context->device->pipeline->counters);
     size_t id = 0;
-    return names_find(&names, context->words[0], &id, context->error) ? &context->device->counters[id].cells
-                                                                      : NULL;
+    return name_index_find(context->device, &names, context->words[0], &id, context->error)
+               ? &context->device->counters[id].cells
+               : NULL;
 }
 
 static void name_table(struct command_context *context, const struct cells *cells, const char *opening) {

@@ -7,6 +7,7 @@
 
 #include "control/cell_words.h"
 #include "control/families.h"
+#include "control/name_index.h"
 #include "control/names.h"
 #include "control/values.h"
 #include "state/meter.h"
@@ -16,7 +17,9 @@
 static struct meter_array *find_meter(struct command_context *context) {
     struct names names = NAMES_OF("meter", struct hula_meter, context->device->pipeline->meters);
     size_t id = 0;
-    return names_find(&names, context->words[0], &id, context->error) ? &context->device->meters[id] : NULL;
+    return name_index_find(context->device, &names, context->words[0], &id, context->error)
+               ? &context->device->meters[id]
+               : NULL;
 }
 
 static bool read_rate(const char *word, struct meter_rate *rate, struct error *error) {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "control/families.h"
+#include "control/name_index.h"
 #include "control/table_format.h"
 #include "control/table_walks.h"
 #include "control/table_words.h"
@@ -14,7 +15,7 @@ static struct profile *read_profile(struct command_context *context, bool needs_
     }
     struct names names = NAMES_OF("action profile", struct hula_profile, context->device->pipeline->profiles);
     size_t id = 0;
-    if (!names_find(&names, context->words[0], &id, context->error))
+    if (!name_index_find(context->device, &names, context->words[0], &id, context->error))
         return NULL;
     struct profile *profile = &context->device->profiles[id];
     if (!needs_groups || profile->spec->hash)

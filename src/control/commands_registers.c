@@ -4,13 +4,14 @@
 
 #include "control/cell_words.h"
 #include "control/families.h"
+#include "control/name_index.h"
 #include "control/names.h"
 #include "control/values.h"
 
 static struct register_array *find_array(struct command_context *context) {
     struct names names = NAMES_OF("register", struct hula_register, context->device->pipeline->registers);
     size_t id = 0;
-    if (!names_find(&names, context->words[0], &id, context->error))
+    if (!name_index_find(context->device, &names, context->words[0], &id, context->error))
         return NULL;
     return &context->device->registers[id];
 }

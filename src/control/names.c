@@ -119,7 +119,7 @@ bool names_find(const struct names *names, const char *word, size_t *id, struct 
             *id = id_at(names, i);
             return true;
         }
-        if (has_dotted_suffix(name, word) && !repeats_a_name(names, i)) {
+        if (has_dotted_suffix(name, word) && (!matches || strcmp(name, name_of(names, *id)) != 0)) {
             *id = id_at(names, i);
             matches++;
         }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "control/name_index.h"
 #include "control/words.h"
 #include "state/entry_state.h"
 
@@ -15,7 +16,7 @@ struct names table_action_names(const struct hula_pipeline *pipeline, const stru
 struct table *command_table(struct command_context *context, size_t position) {
     struct names names = NAMES_OF("table", struct hula_table, context->device->pipeline->tables);
     size_t id = 0;
-    if (!names_find(&names, context->words[position], &id, context->error))
+    if (!name_index_find(context->device, &names, context->words[position], &id, context->error))
         return NULL;
     return &context->device->tables[id];
 }

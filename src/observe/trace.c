@@ -223,17 +223,22 @@ static void add_mask(struct line *line, const struct hula_key *field, const uint
     }
 }
 
+static const char *key_name(const struct table *table, size_t field) {
+    return table->logged_keys ? table->logged_keys[field] : table->spec->keys[field].name;
+}
+
 /* A row for each field, of a packet's key or, given a `mask`, of an entry's match. */
-static void add_key(struct line *line, const struct hula_table *spec, const uint64_t *value,
+static void add_key(struct line *line, const struct table *table, const uint64_t *value,
                     const uint64_t *mask) {
+    const struct hula_table *spec = table->spec;
     size_t width = KEY_NAME_WIDTH;
     for (size_t i = 0; i < spec->keys_count; i++)
-        width = MAX(width, strlen(spec->keys[i].name));
+        width = MAX(width, strlen(key_name(table, i)));
     size_t word = 0;
     for (size_t i = 0; i < spec->keys_count; i++) {
         const struct hula_key *field = &spec->keys[i];
         line_text(line, "* ");
-        line_padded(line, field->name, width);
+        line_padded(line, key_name(table, i), width);
         line_text(line, ": ");
         if (mask)
             line_padded(line, match_kinds[field->match], MATCH_KIND_WIDTH);
@@ -254,7 +259,7 @@ static void tell_entry(const struct tracer *tracer, const struct packet *packet,
     line_text(&line, "Dumping entry ");
     line_decimal(&line, entry->handle);
     line_text(&line, "\nMatch key:\n");
-    add_key(&line, table->spec, match.value, match.mask);
+    add_key(&line, table, match.value, match.mask);
     if (table->has_priorities) {
         line_text(&line, entry->priority < 0 ? "Priority: -" : "Priority: ");
         line_decimal(&line, (uint64_t)llabs(entry->priority));
@@ -282,7 +287,7 @@ void trace_lookup(const struct tracer *tracer, const struct packet *packet, cons
     struct line line;
     if (begin(tracer, packet, LOG_DEBUG, &line)) {
         line_text(&line, "Looking up key:\n");
-        add_key(&line, table->spec, key, NULL);
+        add_key(&line, table, key, NULL);
         log_end(tracer->observer->log, &line);
     }
     if (entry) {

@@ -1,11 +1,11 @@
 /* From a file's text to a program: the parts of the format in order, and the program's end. */
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "base/text_file.h"
 #include "p4/assembler.h"
 #include "p4/device_state.h"
+#include "p4/json_bounds.h"
 #include "p4/p4.h"
 #include "p4/run.h"
 
@@ -54,11 +54,11 @@ static void destroy_loader(struct loader *loader) {
 }
 
 static json_t *parse_json(const char *json, size_t length, struct error *error) {
+    if (!json_bounds_check(json, length, error))
+        return NULL;
     json_error_t fault;
-    json_t *root = length <= P4_MAX_JSON_SIZE ? json_loadb(json, length, 0, &fault) : NULL;
-    if (length > P4_MAX_JSON_SIZE)
-        error_record(error, NULL, "a program's JSON can take at most %d MB", P4_MAX_JSON_SIZE >> 20);
-    else if (!root)
+    json_t *root = json_loadb(json, length, 0, &fault);
+    if (!root)
         error_record(error, NULL, "line %d, column %d: this is not JSON: %s", fault.line, fault.column,
                      fault.text);
     return root;
@@ -95,10 +95,7 @@ bool p4_read_file(const char *path, struct text *json, struct error *error) {
     if (suffix && strcmp(suffix, ".p4") == 0)
         return error_set(error, "%s is P4 source; compile it first: p4c-bm2-ss -o %.*s.json %s", path,
                          (int)(suffix - path), path, path);
-    struct stat file;
-    if (stat(path, &file) == 0 && file.st_size > P4_MAX_JSON_SIZE)
-        return error_set(error, "%s: a program's JSON can take at most %d MB", path, P4_MAX_JSON_SIZE >> 20);
-    return text_file_read(path, json, error);
+    return text_file_read_within(path, P4_MAX_JSON_SIZE >> 20, P4_MAX_JSON_SIZE >> 20, json, error);
 }
 
 const struct hula_pipeline *p4_load_file(const char *path, struct error *error) {

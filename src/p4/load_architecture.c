@@ -54,7 +54,7 @@ static struct p4_standard_field find_standard_field(struct loader *loader, const
     uint32_t index = loader_find_text(loader, NAME_HEADER, header_name);
     if (!place.field && index != P4_NONE) {
         const struct p4_header *header = &loader->program->headers[index];
-        const struct p4_field *field = header_find_field(header->type, name);
+        const struct p4_field *field = header_find_field(loader, header->type, name);
         place = field ? header_place(header, field) : place;
     }
     return place.field ? (struct p4_standard_field){place.slot, low_bits(place.field->bits)}

@@ -61,6 +61,7 @@ static uint32_t add_calculation(struct loader *loader, const json_t *json,
         bits += calculation->inputs[i].place.field->bits;
     if (bits > (size_t)P4_MAX_HASHED_BYTES * 8)
         loader_fail(loader, json, "a calculation covers at most %d bytes of fields", P4_MAX_HASHED_BYTES);
+    loader_charge(loader, calculation->algorithm->state_size);
     *(struct p4_calculation *)vector_add(&loader->calculations, sizeof *calculation) = *calculation;
     return (uint32_t)loader->calculations.count - 1;
 }

@@ -12,8 +12,8 @@ static void mark_to_drop(const struct invocation *call) {
     if (json_array_size(call->parameters)) {
         /* It may be given a copy of the standard metadata. */
         const struct p4_header *header = &loader->program->headers[parameter_name(call, 0, NAME_HEADER)];
-        const struct p4_field *port = header_find_field(header->type, "egress_spec");
-        const struct p4_field *group = header_find_field(header->type, "mcast_grp");
+        const struct p4_field *port = header_find_field(call->loader, header->type, "egress_spec");
+        const struct p4_field *group = header_find_field(call->loader, header->type, "mcast_grp");
         if (!port)
             loader_fail(loader, call->json, "mark_to_drop takes the standard metadata");
         egress_spec = (struct p4_standard_field){header->slot + port->word, low_bits(port->bits)};

@@ -1,6 +1,7 @@
 /* Counters, meters, registers, value sets, digests and field lists. */
 #include <string.h>
 
+#include "p4/device_state.h"
 #include "p4/loader.h"
 #include "state/register.h"
 
@@ -25,9 +26,13 @@ static size_t array_size(struct loader *loader, const json_t *json) {
 static void load_counters(struct loader *loader, struct hula_pipeline *pipeline) {
     loader->counters = named_objects(loader, "counter_arrays", NAME_COUNTER, &pipeline->counters_count);
     struct hula_counter *counters = KEEP(loader, pipeline->counters_count, struct hula_counter);
-    for (size_t i = 0; i < pipeline->counters_count; i++)
-        counters[i] = (struct hula_counter){loader_name(loader, loader->counters[i]),
-                                            array_size(loader, loader->counters[i])};
+    for (size_t i = 0; i < pipeline->counters_count; i++) {
+        const json_t *json = loader->counters[i];
+        counters[i] = (struct hula_counter){loader_name(loader, json), array_size(loader, json)};
+        const char *table = json_string_value(json_object_get(json, "binding"));
+        if (table)
+            json_object_set_new(loader->names[NAME_COUNTED_TABLE], table, json_integer((json_int_t)i));
+    }
     pipeline->counters = counters;
 }
 
@@ -58,10 +63,13 @@ static void load_registers(struct loader *loader, struct hula_pipeline *pipeline
 static void load_value_sets(struct loader *loader, struct p4_program *program) {
     const json_t **objects = named_objects(loader, "parse_vsets", NAME_VALUE_SET, &program->value_sets_count);
     program->value_sets = KEEP(loader, program->value_sets_count, struct p4_value_set);
-    for (size_t i = 0; i < program->value_sets_count; i++)
+    for (size_t i = 0; i < program->value_sets_count; i++) {
         program->value_sets[i] = (struct p4_value_set){
             loader_name(loader, objects[i]),
             (unsigned)loader_integer_at(loader, objects[i], "compressed_bitwidth", 1, REGISTER_MAX_BITS)};
+        loader_charge(loader,
+                      sizeof(uint64_t) * VALUE_SET_MAX_SIZE * HULA_WORDS(program->value_sets[i].bits));
+    }
 }
 
 /* Constants in a list have no field to be kept in, so they are passed over. */

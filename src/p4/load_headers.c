@@ -44,14 +44,25 @@ static void load_type(struct loader *loader, const json_t *json, struct p4_heade
     }
 }
 
+/* The first field of a name stands for it. */
+static json_t *index_fields(struct loader *loader, const struct p4_header_type *type) {
+    json_t *index = json_object();
+    json_array_append_new(loader->gathered, index);
+    for (size_t i = type->fields_count; i-- > 0;)
+        json_object_set_new(index, type->fields[i].name, json_integer((json_int_t)i));
+    return index;
+}
+
 static void load_types(struct loader *loader) {
     const json_t *list = loader_list(loader, loader->root, "header_types");
     loader->header_types = KEEP(loader, json_array_size(list), struct p4_header_type);
+    loader->field_indexes = loader_borrow(loader, json_array_size(list), sizeof(void *));
     loader->length_expressions = loader_borrow(loader, json_array_size(list), sizeof(void *));
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *json = json_array_get(list, i);
         loader_define(loader, NAME_HEADER_TYPE, loader_member(loader, json, "name"), i);
         load_type(loader, json, &loader->header_types[i]);
+        loader->field_indexes[i] = index_fields(loader, &loader->header_types[i]);
         loader->length_expressions[i] = loader_optional(json, "length_exp");
     }
 }
@@ -98,6 +109,8 @@ static struct p4_group *load_group(struct loader *loader, const json_t *json, si
     const json_t *ids = loader_member(loader, json, holds_unions ? "header_union_ids" : "header_ids");
     struct p4_group *group = &loader->program->groups[index];
     loader_element(loader, ids, 0);
+    if (json_array_size(ids) > loader->program->pipeline.headers_count)
+        loader_fail(loader, json, "it has more elements than the program has headers");
     loader_define(loader, kind, loader_member(loader, json, "name"), index);
     group->count = group->headers_count = (uint32_t)json_array_size(ids);
     group->headers = group->elements = KEEP(loader, group->count, uint32_t);
@@ -171,16 +184,18 @@ void load_headers(struct loader *loader) {
     loader->program->headers_end = loader->first_temporary;
 }
 
-const struct p4_field *header_find_field(const struct p4_header_type *type, const char *name) {
-    for (size_t i = 0; i < type->fields_count; i++)
-        if (strcmp(type->fields[i].name, name) == 0)
-            return &type->fields[i];
+const struct p4_field *header_find_field(const struct loader *loader, const struct p4_header_type *type,
+                                         const char *name) {
+    const json_t *position = json_object_get(loader->field_indexes[type - loader->header_types], name);
+    if (position)
+        return &type->fields[json_integer_value(position)];
     return strcmp(name, valid_field.name) == 0 ? &valid_field : NULL;
 }
 
 const struct p4_field *header_field(struct loader *loader, const struct p4_header_type *type,
                                     const json_t *name) {
-    const struct p4_field *field = name ? header_find_field(type, loader_string(loader, name)) : &valid_field;
+    const struct p4_field *field =
+        name ? header_find_field(loader, type, loader_string(loader, name)) : &valid_field;
     if (!field)
         loader_fail(loader, name, "the header has no field '%.100s'", json_string_value(name));
     return field;

@@ -4,6 +4,8 @@
 #include "p4/loader.h"
 #include "p4/run.h"
 
+enum { MOST_PROFILES = 4096 }; /* each reads all the tables when a device starts */
+
 /* The objects of one kind from both controls, by rising id. */
 static const json_t **gather(struct loader *loader, const char *key, size_t *count) {
     json_t *all = json_array();
@@ -17,6 +19,9 @@ static const json_t **gather(struct loader *loader, const char *key, size_t *cou
 static void load_profiles(struct loader *loader, struct p4_program *program) {
     size_t count = 0;
     const json_t **objects = gather(loader, "action_profiles", &count);
+    if (count > MOST_PROFILES)
+        loader_fail(loader, objects[MOST_PROFILES], "a program can have at most %d action profiles",
+                    MOST_PROFILES);
     struct hula_profile *profiles = KEEP(loader, count, struct hula_profile);
     program->pipeline.profiles = profiles;
     program->pipeline.profiles_count = count;
@@ -83,6 +88,19 @@ static size_t load_keys(struct loader *loader, const json_t *json, struct hula_t
     table->keys = keys;
     table->keys_count = json_array_size(list);
     return words;
+}
+
+/* BMv2's log shows a key as the P4 source has it, though its CLI shows the field that p4c put it in. */
+static const char **load_logged_keys(struct loader *loader, const json_t *json,
+                                     const struct hula_table *table) {
+    const char **names = KEEP(loader, table->keys_count, const char *);
+    for (size_t i = 0; i < table->keys_count; i++) {
+        const json_t *key = json_array_get(loader_list(loader, json, "key"), i);
+        const json_t *name = loader_optional(key, "name");
+        const char *text = json_string_value(name ? name : loader_member(loader, key, "target"));
+        names[i] = text ? loader_printf(loader, "%s", text) : table->keys[i].name;
+    }
+    return names;
 }
 
 /* p4c matches on a slice by masking its field. */
@@ -184,9 +202,9 @@ static void attach_externs(struct loader *loader, const json_t *json, struct hul
     const json_t *meter = loader_optional(json, "direct_meters");
     if (meter)
         table->meter = &pipeline->meters[loader_find(loader, NAME_METER, meter)];
-    for (size_t i = 0; i < pipeline->counters_count; i++)
-        if (json_equal(json_object_get(loader->counters[i], "binding"), json_object_get(json, "name")))
-            table->counter = &pipeline->counters[i];
+    uint32_t counter = loader_find_text(loader, NAME_COUNTED_TABLE, table->name);
+    if (counter != P4_NONE)
+        table->counter = &pipeline->counters[counter];
     if ((table->meter && table->meter->size) || (table->counter && table->counter->size))
         loader_fail(loader, json, "a table's own counter or meter must be direct");
     if (strcmp(loader_string_at(loader, json, "type"), "simple") != 0)
@@ -203,6 +221,7 @@ void load_tables(struct loader *loader) {
     pipeline->tables = tables;
     const uint64_t **key_masks = KEEP(loader, pipeline->tables_count, const uint64_t *);
     loader->program->owner.key_masks = key_masks;
+    loader->program->owner.logged_keys = KEEP(loader, pipeline->tables_count, const char **);
     for (size_t i = 0; i < pipeline->tables_count; i++) {
         const json_t *json = objects[i];
         struct hula_table *table = &tables[i];
@@ -212,6 +231,7 @@ void load_tables(struct loader *loader) {
         table->supports_timeout = loader_flag(loader, json, "support_timeout", false);
         size_t key_words = load_keys(loader, json, table);
         load_key_mask(loader, json, table, key_words, &key_masks[i]);
+        loader->program->owner.logged_keys[i] = load_logged_keys(loader, json, table);
         load_action_list(loader, json, table);
         attach_externs(loader, json, table);
         load_default(loader, json, table);

@@ -8,6 +8,8 @@
 
 #include "base/text.h"
 
+enum { MOST_MIB = 512, ALLOCATOR_OVERHEAD = 32 };
+
 struct allocation {
     struct allocation *next;
     _Alignas(max_align_t) char bytes[];
@@ -63,7 +65,14 @@ void loader_fail(struct loader *loader, const json_t *at, const char *format, ..
     longjmp(loader->escape, 1);
 }
 
-static void *allocate(struct allocation **list, size_t size) {
+void loader_charge(struct loader *loader, size_t bytes) {
+    loader->charged += bytes;
+    if (loader->charged > (size_t)MOST_MIB << 20)
+        loader_fail(loader, NULL, "the program takes more than %d MiB once it is compiled", MOST_MIB);
+}
+
+static void *allocate(struct loader *loader, struct allocation **list, size_t size) {
+    loader_charge(loader, size + ALLOCATOR_OVERHEAD);
     struct allocation *allocation = xcalloc(1, sizeof *allocation + size);
     allocation->next = *list;
     *list = allocation;
@@ -71,11 +80,11 @@ static void *allocate(struct allocation **list, size_t size) {
 }
 
 void *loader_keep(struct loader *loader, size_t count, size_t size) {
-    return allocate(&loader->program->allocations, count * size);
+    return allocate(loader, &loader->program->allocations, count * size);
 }
 
 void *loader_borrow(struct loader *loader, size_t count, size_t size) {
-    return allocate(&loader->temporaries, count * size);
+    return allocate(loader, &loader->temporaries, count * size);
 }
 
 void allocations_free(struct allocation *allocations) {
@@ -125,6 +134,7 @@ static const char *const kind_names[NAME_KINDS] = {
     "value set",
     "action profile",
     "table",
+    "counter of the table",
     "action",
     "parser state",
     "table or condition",

@@ -25,8 +25,9 @@ enum name_kind {
     NAME_VALUE_SET,
     NAME_PROFILE,
     NAME_TABLE,
-    NAME_ACTION,      /* the first of that name */
-    NAME_PARSE_STATE, /* this and the next give labels */
+    NAME_COUNTED_TABLE, /* gives its direct counter */
+    NAME_ACTION,        /* the first of that name */
+    NAME_PARSE_STATE,   /* this and the next give labels */
     NAME_NODE,
     NAME_ACTION_ID, /* from here on, the names are numbers */
     NAME_HEADER_ID,
@@ -61,10 +62,12 @@ struct loader {
     const json_t *current; /* the object at hand, for a fault that has no place of its own */
     struct p4_program *program;
     struct allocation *temporaries;
+    size_t charged; /* bytes */
     json_t *names[NAME_KINDS];
     mpz_t number; /* what loader_hexstr() last read */
 
     struct p4_header_type *header_types;
+    json_t **field_indexes;            /* by header type: each field's position, by name */
     const json_t **length_expressions; /* by header type; NULL for most */
     const json_t **union_types;        /* by group: the members of a union, or of a stack's unions */
     const json_t **counters;
@@ -89,6 +92,9 @@ struct loader {
 
 /* Names the place of `at` in the JSON, and the P4 line of the nearest thing around it that has one. */
 _Noreturn void loader_fail(struct loader *loader, const json_t *at, const char *format, ...) PRINTF_LIKE(3);
+
+/* Counts memory against the program's limit, since a few bytes of JSON can ask for a lot. */
+void loader_charge(struct loader *loader, size_t bytes);
 
 /* Zeroed memory that lasts as long as the program, or as the loader. */
 void *loader_keep(struct loader *loader, size_t count, size_t size) __attribute__((returns_nonnull));
@@ -164,7 +170,8 @@ unsigned uses_of_field(const struct loader *loader, uint32_t slot, const struct 
 const json_t *find_block(struct loader *loader, const char *kind, const char *name);
 
 /* load_headers.c. header_field() takes a NULL name for the field that says whether the header is valid. */
-const struct p4_field *header_find_field(const struct p4_header_type *type, const char *name);
+const struct p4_field *header_find_field(const struct loader *loader, const struct p4_header_type *type,
+                                         const char *name);
 const struct p4_field *header_field(struct loader *loader, const struct p4_header_type *type,
                                     const json_t *name);
 struct p4_place header_place(const struct p4_header *header, const struct p4_field *field);

@@ -5,6 +5,8 @@
 
 #include "p4/loader.h"
 
+enum { MOST_OBJECTS = 65535 }; /* of one kind */
+
 const json_t *loader_member(struct loader *loader, const json_t *object, const char *key) {
     if (!json_is_object(object))
         loader_fail(loader, object, "an object with \"%s\" is expected", key);
@@ -94,6 +96,9 @@ static int compare_ids(const void *left, const void *right) {
 
 const json_t **loader_by_id(struct loader *loader, const json_t *list) {
     size_t count = json_array_size(list);
+    if (count > MOST_OBJECTS)
+        loader_fail(loader, json_array_get(list, MOST_OBJECTS), "a program can have at most %d of these",
+                    MOST_OBJECTS);
     const json_t **objects = loader_borrow(loader, count, sizeof(void *));
     for (size_t i = 0; i < count; i++) {
         objects[i] = json_array_get(list, i);

@@ -14,8 +14,8 @@ bool cells_init(struct cells *cells, const char *name, size_t cell_size, size_t 
     *cells = (struct cells){.name = name,
                             .cell_words = cell_size / sizeof(uint64_t),
                             .count = count,
-                            .words = xcalloc(count, cell_size)};
-    return true;
+                            .words = calloc(MAX(count, 1), cell_size)};
+    return cells->words || error_set(error, "there is no memory for the %zu cells of %s", count, name);
 }
 
 void cells_init_direct(struct cells *cells, const char *name, size_t cell_size, struct table *table,

@@ -57,12 +57,7 @@ void multicast_remove_node(struct multicast *multicast, struct multicast_node *n
     handles_free(&multicast->nodes, node->handle, journal);
 }
 
-/* Points the group's link to `old` at `new` instead. */
-static void relink(struct multicast_group *group, const struct multicast_node *old,
-                   struct multicast_node *new, struct journal *journal) {
-    struct multicast_node **link = &group->first;
-    while (*link != old)
-        link = &(*link)->next;
+static void relink(struct multicast_node **link, struct multicast_node *new, struct journal *journal) {
     journal_save(journal, link, sizeof(void *));
     *link = new;
 }
@@ -72,12 +67,15 @@ void multicast_associate(struct multicast_group *group, struct multicast_node *n
     journal_save(journal, node, sizeof *node);
     node->group = group;
     node->next = NULL;
-    relink(group, NULL, node, journal);
+    node->previous = group->last;
+    relink(group->last ? &group->last->next : &group->first, node, journal);
+    relink(&group->last, node, journal);
 }
 
 void multicast_dissociate(struct multicast_node *node, struct journal *journal) {
     journal_save(journal, node, sizeof *node);
-    relink(node->group, node, node->next, journal);
+    relink(node->previous ? &node->previous->next : &node->group->first, node->next, journal);
+    relink(node->next ? &node->next->previous : &node->group->last, node->previous, journal);
     node->group = NULL;
 }
 

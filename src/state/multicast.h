@@ -38,11 +38,13 @@ struct multicast_node {
     struct multicast_targets targets;
     struct multicast_group *group; /* or NULL */
     struct multicast_node *next;   /* in the group */
+    struct multicast_node *previous;
 };
 
 struct multicast_group {
     uint32_t id;
     struct multicast_node *first;
+    struct multicast_node *last;
 };
 
 /* All zeroes is an empty engine. */

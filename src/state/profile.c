@@ -23,6 +23,7 @@ void profile_init(struct profile *profile, const struct hula_pipeline *pipeline,
         }
     }
     free(is_listed);
+    profile->actions = xrealloc(profile->actions, profile->actions_count, sizeof(unsigned));
 }
 
 static void free_group(void *unused, void *group, uint64_t number) {
@@ -125,9 +126,14 @@ bool profile_delete(struct profile *profile, struct profile_target *target, stru
 /* Yields where the member is, or where it would go. */
 static bool find_member(const struct profile_group *group, const struct profile_member *member,
                         size_t *position) {
-    size_t at = group->count;
-    while (at && group->members[at - 1]->target.handle >= member->target.handle)
-        at--;
+    size_t at = 0;
+    for (size_t past = group->count; at < past;) {
+        size_t middle = at + (past - at) / 2;
+        if (group->members[middle]->target.handle < member->target.handle)
+            at = middle + 1;
+        else
+            past = middle;
+    }
     *position = at;
     return at < group->count && group->members[at] == member;
 }

@@ -55,6 +55,7 @@ struct table {
     bool has_precedence;     /* for the tuple classifier: the smallest wins, then the lowest index */
     struct profile *profile; /* see table_set_profile() */
     struct profile_target *default_target; /* if not NULL, it stands in for the default call */
+    const char *const *logged_keys;        /* optional: the log's names for the key's fields */
     const uint64_t *key_mask; /* optional: entries lose the bits that are clear in it, as keys must */
 };
 

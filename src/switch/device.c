@@ -1,10 +1,14 @@
 #include "switch/device.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "switch/device_parts.h"
 #include "switch/pipeline_owner.h"
+#include "switch/quota.h"
 #include "switch/vdev.h"
+
+enum { MOST_ARRAY_MIB = 8192 };
 
 #define PART_ADDRESS(name) &(name),
 static const struct device_part *const parts[] = {DEVICE_PARTS(PART_ADDRESS)};
@@ -27,6 +31,7 @@ static void destroy_state(struct device *device) {
             parts[i]->destroy(device);
     if (device->pipeline_owner)
         device->pipeline_owner->stop_device(device);
+    handles_free_all(&device->name_indexes);
     *device = (struct device){.pipeline = device->pipeline,
                               .pipeline_owner = device->pipeline_owner,
                               .owner = device->owner,
@@ -36,6 +41,15 @@ static void destroy_state(struct device *device) {
 
 struct device *device_create(struct hula_switch *owner, const struct hula_pipeline *pipeline,
                              struct error *error) {
+    uint64_t array_bytes = owner->array_bytes + quota_array_bytes(pipeline);
+    if (array_bytes > (uint64_t)MOST_ARRAY_MIB << 20) {
+        error_record(error, NULL,
+                     "the switch's registers, counters and meters would take %" PRIu64
+                     " MiB in all, and the limit is %d MiB",
+                     ((array_bytes - 1) >> 20) + 1, MOST_ARRAY_MIB);
+        return NULL;
+    }
+    owner->array_bytes = array_bytes;
     struct device *device = xcalloc(1, sizeof *device);
     device->pipeline = pipeline;
     device->pipeline_owner = pipeline_hold(pipeline);
@@ -56,6 +70,7 @@ void device_reset(struct device *device) {
 
 void device_destroy(struct device *device) {
     destroy_state(device);
+    device->owner->array_bytes -= quota_array_bytes(device->pipeline);
     pipeline_release(device->pipeline);
     if (device->vdev)
         vdev_release(device->vdev);

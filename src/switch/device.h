@@ -28,6 +28,7 @@ struct device {
     struct learning *learning;
     struct digests *digests;
     struct handles generators;
+    struct handles name_indexes; /* which commands make as they need them */
     struct device *next_retired;
     bool is_swapped_out; /* its multicast groups and mirroring sessions went to its successor */
     bool has_packets;    /* when that was last looked for */

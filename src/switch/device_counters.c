@@ -5,23 +5,22 @@
 #include "switch/device_parts.h"
 #include "switch/entry_use.h"
 
-static bool init_counter(struct device *device, const struct hula_counter *spec, struct cells *cells,
-                         struct error *error) {
-    for (size_t i = 0; i < device->pipeline->tables_count; i++) {
-        struct table *table = &device->tables[i];
-        if (table->spec->counter == spec) {
-            cells_init_direct(cells, spec->name, sizeof(struct counter_cell), table, table->counter_word);
-            return true;
-        }
-    }
-    return cells_init(cells, spec->name, sizeof(struct counter_cell), spec->size, error);
-}
-
 static bool init_counters(struct device *device, struct error *error) {
-    device->counters = xcalloc(device->pipeline->counters_count, sizeof *device->counters);
-    for (size_t i = 0; i < device->pipeline->counters_count; i++)
-        if (!init_counter(device, &device->pipeline->counters[i], &device->counters[i].cells, error))
+    const struct hula_pipeline *pipeline = device->pipeline;
+    device->counters = xcalloc(pipeline->counters_count, sizeof *device->counters);
+    for (size_t i = 0; i < pipeline->tables_count; i++) {
+        struct table *table = &device->tables[i];
+        const struct hula_counter *spec = table->spec->counter;
+        if (spec)
+            cells_init_direct(&device->counters[spec - pipeline->counters].cells, spec->name,
+                              sizeof(struct counter_cell), table, table->counter_word);
+    }
+    for (size_t i = 0; i < pipeline->counters_count; i++) {
+        const struct hula_counter *spec = &pipeline->counters[i];
+        struct cells *cells = &device->counters[i].cells;
+        if (!cells->table && !cells_init(cells, spec->name, sizeof(struct counter_cell), spec->size, error))
             return false;
+    }
     return true;
 }
 

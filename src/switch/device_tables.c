@@ -16,6 +16,8 @@ static bool init_tables(struct device *device, struct error *error) {
         const uint64_t *key_mask = device->pipeline_owner ? device->pipeline_owner->key_masks[i] : NULL;
         if (!table_init_masked(&device->tables[i], pipeline, spec, key_mask, error))
             return false;
+        if (device->pipeline_owner)
+            device->tables[i].logged_keys = device->pipeline_owner->logged_keys[i];
         if (spec->profile)
             table_set_profile(&device->tables[i], &device->profiles[spec->profile - pipeline->profiles]);
     }

@@ -23,6 +23,7 @@ struct pipeline_owner {
 
     const uint32_t *digest_ids; /* the program's own, by position */
     const uint64_t **key_masks; /* by table: see struct table */
+    const char ***logged_keys;  /* likewise */
 };
 
 /* Makes `owner` the pipeline's, with the caller as its one holder. The descriptor is public, so it does not

@@ -27,9 +27,20 @@ static void add_profile(struct resources *usage, const struct profile *profile) 
         add_objects(usage, 1, sizeof *group + group->count * sizeof(void *));
 }
 
+uint64_t quota_array_bytes(const struct hula_pipeline *pipeline) {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < pipeline->registers_count; i++)
+        bytes += pipeline->registers[i].size * HULA_WORDS(pipeline->registers[i].bits) * sizeof(uint64_t);
+    for (size_t i = 0; i < pipeline->counters_count; i++)
+        bytes += pipeline->counters[i].size * sizeof(struct counter_cell);
+    for (size_t i = 0; i < pipeline->meters_count; i++)
+        bytes += pipeline->meters[i].size * sizeof(struct meter_cell);
+    return bytes;
+}
+
 struct resources quota_usage(const struct device *device) {
     const struct hula_pipeline *pipeline = device->pipeline;
-    struct resources usage = {0};
+    struct resources usage = {.memory = quota_array_bytes(pipeline)};
     for (const struct table *table = device->tables; table < device->tables + pipeline->tables_count; table++)
         add_entries(&usage, table, table_count(table));
     for (size_t i = 0; i < pipeline->profiles_count; i++)
@@ -40,14 +51,6 @@ struct resources quota_usage(const struct device *device) {
     const struct generator *generator;
     for (uint32_t index = 0; (generator = handles_next(&device->generators, &index)); index++)
         add_objects(&usage, 1, sizeof *generator + generator->length);
-
-    for (size_t i = 0; i < pipeline->registers_count; i++)
-        usage.memory +=
-            pipeline->registers[i].size * HULA_WORDS(pipeline->registers[i].bits) * sizeof(uint64_t);
-    for (size_t i = 0; i < pipeline->counters_count; i++)
-        usage.memory += pipeline->counters[i].size * sizeof(struct counter_cell);
-    for (size_t i = 0; i < pipeline->meters_count; i++)
-        usage.memory += pipeline->meters[i].size * sizeof(struct meter_cell);
     return usage;
 }
 

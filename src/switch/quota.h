@@ -13,6 +13,9 @@ struct resources {
 /* It takes time in proportion to the number of tables and groups, not of entries. */
 struct resources quota_usage(const struct device *device);
 
+/* What a device's registers, counters and meters take, other than the direct ones. */
+uint64_t quota_array_bytes(const struct hula_pipeline *pipeline);
+
 /* Fails, with the code TABLE_FULL, if either amount is past its quota. `name` is the device's. */
 bool quota_check(const char *name, struct resources usage, struct resources quota, struct error *error);
 

@@ -60,6 +60,7 @@ struct hula_switch {
     uint32_t drop_port;
     size_t queue_count;
     struct device *device;
+    uint64_t array_bytes;       /* of all devices' registers, counters and meters */
     struct device *next_device; /* loaded, and waiting to be swapped in; or NULL */
     struct device *retired;     /* a list */
     struct vnet *vnet;          /* NULL unless it hosts many devices */

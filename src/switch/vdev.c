@@ -4,14 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "hula/bytes.h"
 #include "switch/retirement.h"
 #include "switch/vnet.h"
 
 struct vdev *vdev_find(const struct hula_switch *sw, const char *name) {
-    struct vdev *vdev;
-    for (uint32_t index = 0; (vdev = handles_next(&sw->vnet->vdevs, &index)); index++)
-        if (strcmp(vdev->name, name) == 0)
+    struct vnet *vnet = sw->vnet;
+    uint16_t *hint =
+        &vnet->hints[hula_hash64((const uint8_t *)name, strlen(name), 0) % ARRAY_SIZE(vnet->hints)];
+    struct vdev *vdev = handles_get(&vnet->vdevs, *hint);
+    if (vdev && strcmp(vdev->name, name) == 0)
+        return vdev;
+    for (uint32_t index = 0; (vdev = handles_next(&vnet->vdevs, &index)); index++)
+        if (strcmp(vdev->name, name) == 0) {
+            *hint = (uint16_t)index;
             return vdev;
+        }
     return NULL;
 }
 

@@ -30,7 +30,8 @@ struct port_context {
 };
 
 struct vnet {
-    struct handles vdevs; /* by id, less one */
+    struct handles vdevs;               /* by id, less one */
+    uint16_t hints[4 * VDEV_MAX_COUNT]; /* by a name's hash: where in `vdevs` it was last found */
     struct table rules;
     struct port_context ports[SWITCH_MAX_PORTS]; /* by physical port, which need not exist */
 };

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from hula_testbed import sized
+from hula_testbed.system import wait_until
 from support.events import HEADER, subscribe_to
 
 PROGRAM = Path(__file__).with_name("corners") / "runtime.json"
@@ -105,3 +107,15 @@ def test_the_events_are_those_that_bmv2_sends(switch, cleanup):
         messages = [subscriber.receive() for _ in expected]
         assert [[HEADER.unpack_from(message)[0], *memoryview(message[HEADER.size:]).cast("i")]
                 for message in messages] == expected
+
+
+def test_the_log_names_a_key_as_the_source_does_and_the_cli_by_its_field(start, tmp_path):
+    source = sized.program()
+    source["pipelines"][0]["tables"][0]["key"][0]["name"] = "meta.first"
+    (tmp_path / "keyed.json").write_text(json.dumps(source))
+    switch = start(str(tmp_path / "keyed.json"), flags=["--log-console"])
+    switch.command("table_add t0 a0 0 =>")
+    assert "* m.f0 " in switch.command("table_dump t0")
+    switch.taps[1].send(frame(PLAIN))
+    wait_until(lambda: "* meta.first          : EXACT     00000000" in switch.output(), "the entry's lines")
+    assert "Looking up key:\n* meta.first          : 00000000\n" in switch.output()

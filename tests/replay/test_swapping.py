@@ -175,7 +175,7 @@ def test_no_frame_is_lost_or_reordered_by_swaps(switch):
 
 def test_a_file_over_the_limit_is_refused_and_the_connection_goes_on(switch, tmp_path):
     (tmp_path / "huge.json").write_text(SELECTORS.read_text() + " " * (65 << 20))
-    with pytest.raises(CommandError, match="64 MB") as refusal:
+    with pytest.raises(CommandError, match="64 MiB") as refusal:
         switch.command("load_new_config_file huge.json")
     assert refusal.value.command == "load_new_config_file huge.json"
     switch.command(LOAD, "swap_configs")

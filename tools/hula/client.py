@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from hula import paths
 from hula.errors import HulaError
+from hula.json_file import read_bounded
 
 # What may be sent before its replies are read. It must fit the socket's buffer, or both ends would wait.
 _WINDOW_BYTES = 16 * 1024
@@ -58,10 +59,12 @@ def _file_parts(command: str) -> list[str]:
         raise CommandError(f"{path} is P4 source; compile it first: "
                            f"p4c-bm2-ss -o {path.with_suffix('.json')} {path}", command)
     try:
-        content = path.read_bytes()
+        content = read_bounded(path)
         text = content.decode(json.detect_encoding(content))
     except OSError as error:
         raise CommandError(f"cannot read {path}: {error.strerror}", command) from None
+    except HulaError as error:
+        raise CommandError(f"cannot read {path}: {error}", command) from None
     except UnicodeDecodeError:
         raise CommandError(f"{path} is not JSON: it is not Unicode text", command) from None
     if not text:

@@ -22,6 +22,8 @@ def errors_at(place: object) -> Iterator[None]:
         raise HulaError(f"{place}: {error.strerror}") from None
     except json.JSONDecodeError as error:
         raise HulaError(f"{place}:{error.lineno}: not JSON: {error.msg}") from None
+    except RecursionError:
+        raise HulaError(f"{place}: it is nested too deeply") from None
     except (HulaError, UnicodeDecodeError) as error:
         raise HulaError(f"{place}: {error}") from None
 

@@ -5,8 +5,13 @@ import json
 import re
 from pathlib import Path
 
-_STRING = r'("(?:[^"\\\n]|\\.)*")'
-_COMMENT_OR_SPACE = r"(?:#|//).*|[^\S\n]|[\u200b-\u200f\u2060\ufeff\x1a]"
+from hula.errors import HulaError
+
+_MOST_MIB = 64
+_MOST_VALUES = 1 << 21
+# A string that lacks its end is taken too, or each quote in it would start the search again.
+_STRING = r'("[^"\\\n]*(?:\\.[^"\\\n]*)*"?)'
+_COMMENT_OR_SPACE = r"(?:#|//).*|[^\S\n ]+|[\u200b-\u200f\u2060\ufeff\x1a]+"
 _LAST_COMMA = r",(?=\s*[]}])"
 
 
@@ -18,10 +23,19 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("hula-windows-1252", _as_windows_1252)
 
 
+def read_bounded(path: Path) -> bytes:
+    """The file's bytes. One that is too large, or has no end, raises HulaError."""
+    with path.open("rb") as file:
+        data = file.read((_MOST_MIB << 20) + 1)
+    if len(data) > _MOST_MIB << 20:
+        raise HulaError(f"it is over the limit of {_MOST_MIB} MiB")
+    return data
+
+
 def _decode(data: bytes) -> str:
     encoding = json.detect_encoding(data)
     text = data.decode(encoding, errors="hula-windows-1252" if encoding.startswith("utf-8") else "strict")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return re.sub(r"\r+\n?", lambda ends: "\n" * (1 if ends[0].endswith("\n") else len(ends[0])), text)
 
 
 def _blank_out(pattern: str, text: str) -> str:
@@ -30,11 +44,16 @@ def _blank_out(pattern: str, text: str) -> str:
 
 
 def read_json(path: Path) -> object:
-    """Raises OSError, UnicodeDecodeError, or a JSONDecodeError whose line and column are the file's."""
-    text = _blank_out(_LAST_COMMA, _blank_out(_COMMENT_OR_SPACE, _decode(path.read_bytes())))
+    """Raises what errors_at() explains. A JSONDecodeError has the file's own line and column."""
+    text = _decode(read_bounded(path))
+    if sum(map(text.count, ",[{\\")) > _MOST_VALUES:
+        raise HulaError(f"it holds more than {_MOST_VALUES} values and escapes")
+    text = _blank_out(_LAST_COMMA, _blank_out(_COMMENT_OR_SPACE, text))
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
         found = text[error.pos:].partition("\n")[0].strip()[:40]
         place = repr(found) if found else "the end of the line" if text.strip() else "the end: it is empty"
         raise json.JSONDecodeError(f"{error.msg.removesuffix(' at')} at {place}", text, error.pos) from None
+    except ValueError:
+        raise HulaError("a number in it has thousands of digits") from None

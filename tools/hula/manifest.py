@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv4Interface
@@ -20,6 +21,9 @@ from hula.units import parse_delay, parse_rate
 
 MANIFEST_NAME = "p4app.json"
 TOPOLOGY_NAME = "topology.json"
+_MAX_LINKS = 1 << 17
+_MAX_SWITCHES = 4096
+_MAX_PORT = 511
 _TARGET_KEYS = {"links", "hosts", "switches", "pcap_dump", "bmv2_log", "cli", "auto-control-plane"}
 
 
@@ -105,17 +109,16 @@ def parse_manifest(path: Path, document: object) -> Manifest:
 
     host_settings = node_settings(path, target, "hosts", {"latency", "ip", "gateway"})
     switch_settings = node_settings(path, target, "switches", {"entries"})
-    links = number_ports([_parse_link(link, host_settings)
-                          for link in expect(target.get("links"), list, '"links"')])
+    links = number_ports([_parse_link(link, host_settings) for link in link_list(target.get("links"))])
     if not links:
         raise HulaError('"links" is empty')
     names = {name for link in links for name in (link.node1, link.node2)}
     hosts = sorted(name for name in names if name.startswith("h"))
     switches = sorted(names.difference(hosts), key=node_number)
     for key, settings, linked in (("hosts", host_settings, hosts), ("switches", switch_settings, switches)):
-        for name in settings:
-            if name not in linked:
-                raise HulaError(f'{name} is in "{key}", but is not among the {key} in "links"')
+        if strays := settings.keys() - linked:
+            raise HulaError(f'{min(strays)} is in "{key}", but is not among the {key} in "links"')
+    check_size(switches, links)
 
     commands = {name: _parse_entries(path.parent, name, settings["entries"])
                 for name, settings in switch_settings.items() if "entries" in settings}
@@ -174,6 +177,22 @@ def _parse_entries(folder: Path, switch: str, entries: object) -> Path | list[st
     if not file.is_file():
         raise HulaError(f"the commands file of {switch}, {file}, does not exist")
     return file
+
+
+def link_list(value: object) -> list[Any]:
+    links = expect(value, list, '"links"')
+    if len(links) > _MAX_LINKS:
+        raise HulaError(f"there are {len(links)} links, and the limit is {_MAX_LINKS}")
+    return links
+
+
+def check_size(switches: Collection[str], links: list[LinkPlan]) -> None:
+    if len(switches) > _MAX_SWITCHES:
+        raise HulaError(f"there are {len(switches)} switches, and the limit is {_MAX_SWITCHES}")
+    for link in links:
+        for node, port in (link.node1, link.port1), (link.node2, link.port2):
+            if port > _MAX_PORT:
+                raise HulaError(f"{node} would have a port {port}, and ports go up to {_MAX_PORT}")
 
 
 def link_fields(link: object) -> list[Any]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from hula.addresses import MAC_PATTERN
 from hula.documents import errors_at, expect
 from hula.errors import HulaError
+from hula.json_file import read_bounded
 
 _TOP_PRIORITY = 2**31 - 1
 _KINDS_WITH_PRIORITY = {"ternary", "range", "optional"}
@@ -28,7 +29,7 @@ class Table(NamedTuple):
 
 def read_tables(program: Path) -> dict[str, Table]:
     with errors_at(program):
-        document = json.loads(program.read_bytes())
+        document = json.loads(read_bounded(program))
         try:
             return _tables_of(document)
         except (LookupError, TypeError, AttributeError):

@@ -10,7 +10,8 @@ from hula.addresses import MAC_PATTERN
 from hula.documents import errors_at, expect, node_settings, warn_of_unknown_keys
 from hula.errors import HulaError
 from hula.json_file import read_json
-from hula.manifest import HostSetup, LinkPlan, Manifest, link_fields, parse_addresses, parse_manifest
+from hula.manifest import (HostSetup, LinkPlan, Manifest, check_size, link_fields, link_list, parse_addresses,
+                           parse_manifest)
 from hula.programs import Source, source_of
 from hula.runtime import read_runtime
 from hula.units import parse_delay, parse_rate
@@ -36,7 +37,8 @@ def _parse(path: Path, top: dict[str, Any], chosen: Source | None) -> Manifest:
     hosts = node_settings(path, top, "hosts", {"ip", "mac", "commands"})
     switches = node_settings(path, top, "switches", {"program", "priority_queues", *_FILE_KEYS})
     _check_names(hosts, switches)
-    links = _parse_links(expect(top["links"], list, '"links"'), hosts, switches)
+    links = _parse_links(link_list(top["links"]), hosts, switches)
+    check_size(switches, links)
     folder = _exercise_folder(path, switches)
     commands, runtime = (_files(folder, switches, key) for key in ("cli_input", "runtime_json"))
     programs = _choose_programs(folder, switches, runtime, chosen)

@@ -7,7 +7,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from hula.documents import errors_at
 from hula.errors import HulaError
+from hula.json_file import read_bounded
 
 _LARGEST_FLOW = 10**12
 
@@ -66,10 +68,8 @@ def _point(fields: list[str], previous: tuple[float, float]) -> tuple[float, flo
 
 def read_sizes(path: Path) -> Sizes:
     """Lines of `BYTES SHARE`, whose shares rise to 1 or to 100. Headings and # comments are skipped."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise HulaError(f"cannot read {path}: {error.strerror}") from None
+    with errors_at(f"cannot read {path}"):
+        data = read_bounded(path)
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
     points = [(0.0, 0.0)]

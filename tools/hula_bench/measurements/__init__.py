@@ -1,7 +1,7 @@
 """Every figure, by name, in the order of the report."""
 from ..figure import Figure
-from . import (comparison, fat_tree, frame_rate, generator, growth, hosting, idle, observing, overload, ping,
-               pipeline, rewriting, router, tables, tcp, updates)
+from . import (comparison, control_growth, fat_tree, frame_rate, generator, growth, hosting, idle, observing,
+               overload, ping, pipeline, rewriting, router, tables, tcp, updates)
 
 FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     *comparison.FIGURES,
@@ -15,6 +15,7 @@ FIGURES: dict[str, Figure] = {figure.name: figure for figure in (
     *pipeline.FIGURES,
     *observing.FIGURES,
     *growth.FIGURES,
+    *control_growth.FIGURES,
     *overload.FIGURES,
     updates.STREAM,
     updates.BATCH,
