@@ -63,14 +63,32 @@ static bool take_version(struct line *text, struct error *error) {
                      version, VERSION);
 }
 
-static bool take_end(struct line *text, struct error *error) {
+static struct line take_last_line(struct line *text) {
     *text = trim_end(*text);
     const char *newline = memrchr(text->start, '\n', text->length);
     size_t kept = newline ? (size_t)(newline + 1 - text->start) : 0;
     struct line last = {text->start + kept, text->length - kept};
     text->length = kept;
-    return line_is(&last, END_MARK) ||
-           error_set(error, "the file is cut short: its last line is not '" END_MARK "'");
+    return last;
+}
+
+/* The mark is read as a command is, so comments and odd spaces do not hide it. */
+static bool take_end(struct line *text, struct error *error) {
+    struct words words = {0};
+    struct text found = {0};
+    bool ok = true;
+    while (ok && !words.count && text->length) {
+        struct line last = take_last_line(text);
+        ok = words_split(&words, last.start, last.length, error) || error_prefix(error, "the last line");
+    }
+    for (size_t i = 0; ok && i < words.count; i++)
+        text_printf(&found, "%s%s", i ? " " : "", words.items[i]);
+    ok = ok && (strcmp(text_string(&found), END_MARK) == 0 ||
+                error_set(error, "the file is cut short: its last line is not '" END_MARK "', but '%.60s'",
+                          text_string(&found)));
+    words_destroy(&words);
+    text_destroy(&found);
+    return ok;
 }
 
 static bool take_program(struct line *text, const char *running, struct error *error) {

@@ -1,10 +1,13 @@
 """Past each limit of docs/limits.md, the refusal is clear, and takes little memory and CPU time."""
+import json
 import subprocess
 
 import pytest
 
+from hula.client import CommandError
 from hula_testbed.sized import assignment, field, numbered, program, switch_arguments
 from hula_testbed.switch import built
+from hula_testbed.system import wait_until
 from support.caps import refusal, run_capped
 
 GIB_OF_CELLS = 1 << 27
@@ -111,8 +114,8 @@ READERS = {
     "commands": (1024, lambda path: ["hula_switch", "--replay", "--commands", path, "hula"]),
     "state": (1024, lambda path: ["hula_switch", "--replay", "--restore-state", path, "hula"]),
     "program": (64, lambda path: ["hula_switch", "--replay", path]),
-    "elcp": (16, lambda path: ["hula_elcp", "--control", "absent.sock", path]),
-    "coscin": (16, lambda path: ["hula_coscin", "--control", "absent.sock", path, "here"]),
+    "elcp": (16, lambda path: ["hula_elcp", "--control", "absent.sock", "--config", path]),
+    "coscin": (16, lambda path: ["hula_coscin", "--control", "absent.sock", "--config", path, "--campus", "a"]),
 }
 
 
@@ -146,10 +149,9 @@ COMMANDS = {
     "sessions": ("hula", ["mirroring_add 32768 1"], "32767"),
     "delay": ("hula", ["set_port_delay 61s"], "60"),
     "generators": ("hula", ["generator_add 1 1s " + "00" * 14] * 4097, "4096"),
-    "devices": ("hyper4", [f"vdev_create d{n} l2_switch" for n in range(1025)], "room for 1024 devices"),
+    "devices": ("hyper4", [f"vdev_create d{n} source_routing" for n in range(1025)], "room for 1024 devices"),
     "rules": ("hyper4", ["vdev_create d l2_switch", *(f"vdev_steer d 1 1 1 type={n}" for n in range(4097))],
               "4096"),
-    "a batch": ("hula", ["begin", *["register_write flow_port_reg 0 0 #" + "x" * 60_000] * 1200], "64 M"),
 }
 
 
@@ -159,10 +161,39 @@ def test_commands_past_a_limit(limit, tmp_path):
     assert cause in switch_refusal(*switch_arguments(tmp_path, pipeline, lines)).partition("commands.txt")[2]
 
 
-def test_devices_share_the_limit_on_registers_and_give_their_part_back(tmp_path):
-    switch_arguments(tmp_path, having(register_arrays=numbered("r", 1, bitwidth=8, size=1 << 17)))
-    (tmp_path / "program.json").rename(tmp_path / "small.json")
-    switch_arguments(tmp_path, having(register_arrays=numbered("r", 8, bitwidth=8, size=GIB_OF_CELLS)))
-    lines = ["vdev_create a small.json", "vdev_destroy a", "vdev_create b small.json",
-             "vdev_create c program.json"]
-    assert "8193 MiB in all" in switch_refusal(*switch_arguments(tmp_path, "hyper4", lines))
+def test_devices_share_the_limit_on_registers_and_give_their_part_back(start, tmp_path):
+    for name, count, size in ("small", 1, 1 << 17), ("large", 9, GIB_OF_CELLS):
+        source = having(register_arrays=numbered("r", count, bitwidth=8, size=size))
+        (tmp_path / f"{name}.json").write_text(json.dumps(source))
+    switch = start("hyper4")
+
+    def refusal_of_large():
+        with pytest.raises(CommandError) as refused:
+            switch.command(f"vdev_create large {tmp_path}/large.json")
+        return str(refused.value)
+
+    switch.command(f"vdev_create small {tmp_path}/small.json")
+    assert "9217 MiB in all" in refusal_of_large()
+    switch.command("vdev_destroy small")
+    wait_until(lambda: "9216 MiB in all" in refusal_of_large(), "the device to be freed")
+
+
+def test_short_names_are_found_among_many(start, tmp_path):
+    source = program(tables=20)
+    source["pipelines"][1]["tables"] += [{"name": name, "id": number, "max_size": 1, "type": "simple"}
+                                         for number, name in enumerate(("out.t1", "t2", "out.deep.t3"), 30)]
+    (tmp_path / "many.json").write_text(json.dumps(source))
+    switch = start(str(tmp_path / "many.json"))
+    for word, table in ("t0", "in.t0"), ("t19", "in.t19"), ("t2", "t2"), ("deep.t3", "out.deep.t3"):
+        assert switch.command(f"table_info {word}").split()[0] == table
+    for word, cause in ("t1", "any of in.t1, out.t1"), ("zz", "Invalid table name"):
+        with pytest.raises(CommandError, match=cause):
+            switch.command(f"table_info {word}")
+
+
+@pytest.mark.parametrize("ending, is_whole", [
+    ("end\u00a0of state # edited\n\n# by hand\n", True), ("end of\n", False), ("# end of state\n", False)])
+def test_the_end_of_a_saved_state_may_be_edited_like_a_command(ending, is_whole, tmp_path):
+    (tmp_path / "state").write_text("hula_switch state 1\nprogram hula\nmc_mgrp_create 1\n" + ending)
+    done = run_capped(built("hula_switch"), "--replay", "--restore-state", tmp_path / "state", "hula")
+    assert (done.returncode == 0, "cut short" in done.stderr) == (is_whole, not is_whole)

@@ -4,18 +4,16 @@ import subprocess
 
 from hula_testbed.switch import built
 
-CPU_SECONDS = 30
-
 
 def _is_sanitized():
     return bool(re.search(r"^HULA_SANITIZE:\w+=.", built("CMakeCache.txt").read_text(), re.MULTILINE))
 
 
 def run_capped(*command, mib=1024, stdin=subprocess.DEVNULL):
-    """A sanitizer reserves terabytes of addresses, so its builds have only the cap on time."""
-    memory = [] if _is_sanitized() else [f"--as={mib << 20}"]
-    return subprocess.run(["prlimit", f"--cpu={CPU_SECONDS}", *memory, *map(str, command)], stdin=stdin,
-                          capture_output=True, text=True, errors="replace")
+    """A sanitizer reserves terabytes of addresses, so its builds have only a cap on time."""
+    caps = ["--cpu=120"] if _is_sanitized() else ["--cpu=20", f"--as={mib << 20}"]
+    return subprocess.run(["prlimit", *caps, *map(str, command)], stdin=stdin, capture_output=True, text=True,
+                          errors="replace")
 
 
 def refusal(*command, **options):

@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from hula.errors import HulaError
@@ -48,6 +49,8 @@ def read_json(path: Path) -> object:
     text = _decode(read_bounded(path))
     if sum(map(text.count, ",[{\\")) > _MOST_VALUES:
         raise HulaError(f"it holds more than {_MOST_VALUES} values and escapes")
+    with suppress(ValueError):
+        return json.loads(text)
     text = _blank_out(_LAST_COMMA, _blank_out(_COMMENT_OR_SPACE, text))
     try:
         return json.loads(text)
