@@ -115,7 +115,7 @@ READERS = {
     "state": (1024, lambda path: ["hula_switch", "--replay", "--restore-state", path, "hula"]),
     "program": (64, lambda path: ["hula_switch", "--replay", path]),
     "elcp": (16, lambda path: ["hula_elcp", "--control", "absent.sock", "--config", path]),
-    "coscin": (16, lambda path: ["hula_coscin", "--control", "absent.sock", "--config", path, "--campus", "a"]),
+    "coscin": (16, lambda path: ["hula_coscin", "--control", "absent", "--config", path, "--campus", "a"]),
 }
 
 
