@@ -51,8 +51,9 @@ static void write_datagram(uint8_t *ip, const struct datagram *datagram, struct 
 }
 
 static uint32_t random_address(uint64_t *seed) {
-    const uint32_t choices[] = {0, UINT32_MAX, 0xffff, (uint32_t)unit_random(seed)};
-    return choices[MIN(unit_random(seed) % 8, 3)];
+    const uint32_t edges[] = {0, UINT32_MAX, 0xffff};
+    size_t choice = unit_random(seed) % 8;
+    return choice < ARRAY_SIZE(edges) ? edges[choice] : (uint32_t)unit_random(seed);
 }
 
 static struct address_pair random_addresses(uint64_t *seed) {
