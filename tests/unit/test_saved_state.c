@@ -207,7 +207,7 @@ TEST(random_devices_and_wiring_come_back) {
     static const char *const changes[] = {
         "vdev_create d# l2_switch",
         "vdev_create d# ecmp",
-        "vdev_create d# " TEST_PROGRAMS "/l2_switch.json",
+        ("vdev_create d# " TEST_PROGRAMS "/l2_switch.json"),
         "vdev_destroy d#",
         "vdev_replace d# d#",
         "vdev d# table_add dmac forward # => #",
