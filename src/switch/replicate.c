@@ -11,6 +11,8 @@
 #include "switch/stages.h"
 #include "switch/vnet.h"
 
+enum { MOST_COPIES_AND_PASSES = 16 * SWITCH_MAX_COPIES }; /* of one frame, together */
+
 static bool init_replication(struct device *device, struct error *error) {
     (void)error;
     device->multicast = xcalloc(1, sizeof *device->multicast);
@@ -166,6 +168,10 @@ void replicate_resume(struct packet *copy, const struct hula_call *call) {
 void replicate_restart(struct packet *packet) {
     struct hula_switch *sw = packet->device->owner;
     packet->copy_id = next_copy_id(sw, packet);
+    /* Else the two limits would multiply, and one frame could hold the lock for millions of passes. */
+    const struct copy_count *count = copies_of(sw, packet);
+    if (count->frames > (uint64_t)MOST_COPIES_AND_PASSES * count->segments)
+        packet->passes = SWITCH_MAX_PASSES;
     packet->verdict = VERDICT_NONE;
     packet->public.egress_rid = 0;
     packet->step = STEP_PARSE;

@@ -89,6 +89,24 @@ TEST(a_mirror_of_a_mirror_ends_in_a_named_drop) {
     rig_destroy(&rig);
 }
 
+static size_t rounds;
+
+static void recirculate(struct hula_packet *packet) {
+    rounds++;
+    packet_of(packet)->verdict = VERDICT_RESTART;
+}
+
+TEST(copies_that_each_go_round_share_one_limit) {
+    const struct hula_pipeline looping = {
+        .name = "looping", HULA_LIST(ingress, hula_stage, obey), .deparse = recirculate};
+    struct rig rig = rig_create(&looping);
+    rig_command(&rig, "mc_mgrp_create 7\nmc_node_create 0 2 3\nmc_node_associate 7 0");
+    SEND(&rig, [GROUP] = 7);
+    assert_in_range(rounds, SWITCH_MAX_COPIES, 20 * SWITCH_MAX_COPIES);
+    assert_int_not_equal(stats_drops(&rig.sw->stats, "loop_limit"), 0);
+    rig_destroy(&rig);
+}
+
 TEST(the_highest_priority_takes_the_link_first) {
     struct rig rig = rig_create(&obedient);
     rig_command(&rig, "set_port_bitrate 1M 2\nset_queue_depth 1 2 0");
@@ -124,6 +142,7 @@ int main(void) {
         cmocka_unit_test(a_flood_skips_the_ingress_port_and_dead_ports),
         cmocka_unit_test(a_mirrored_copy_outlives_its_dropped_original),
         cmocka_unit_test(a_mirror_of_a_mirror_ends_in_a_named_drop),
+        cmocka_unit_test(copies_that_each_go_round_share_one_limit),
         cmocka_unit_test(the_highest_priority_takes_the_link_first),
         cmocka_unit_test(a_queue_that_has_used_its_rate_lets_lower_ones_pass),
     };
