@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <wchar.h>
 
 #include "base/sudo.h"
 #include "base/util.h"
@@ -55,7 +56,7 @@ static unsigned char apply_choices(EditLine *editor, struct text *choices, size_
     return CC_REFRESH;
 }
 
-static unsigned char complete(EditLine *editor, int key __attribute__((unused))) {
+static unsigned char complete(EditLine *editor, wint_t key __attribute__((unused))) {
     void *options = NULL;
     el_get(editor, EL_CLIENTDATA, &options);
     const LineInfo *line = el_line(editor);
@@ -83,7 +84,8 @@ static EditLine *open_editor(History *past, const struct client_options *options
     el_set(editor, EL_PROMPT, prompt);
     el_set(editor, EL_HIST, history, past);
     el_set(editor, EL_CLIENTDATA, options);
-    el_set(editor, EL_ADDFN, "complete", "Complete a command or a name", complete);
+    /* el_set() would copy these two strings, and never free them. */
+    el_wset(editor, EL_ADDFN, L"complete", L"Complete a command or a name", complete);
     el_set(editor, EL_BIND, "^I", "complete", NULL);
     el_set(editor, EL_BIND, "^R", "em-inc-search-prev", NULL);
     el_set(editor, EL_BIND, "^W", "ed-delete-prev-word", NULL);

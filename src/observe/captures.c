@@ -111,7 +111,8 @@ static struct capture *capture_open(struct captures *captures, const char *path,
         capture_close(capture);
         return NULL;
     }
-    JudySLIns(&captures->begun, (const uint8_t *)path, PJE0);
+    if (JudySLIns(&captures->begun, (const uint8_t *)path, PJE0) == PPJERR)
+        abort_for_lack_of_memory();
     return capture;
 }
 
