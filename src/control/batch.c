@@ -19,7 +19,6 @@ struct kept_line {
 struct commit {
     struct journal journal;
     struct hula_switch *sw;
-    struct clock stopwatch;
     uint64_t checked_at;
 };
 
@@ -88,11 +87,11 @@ bool batch_keep(struct command_context *context, struct line line) {
 
 static void empty_rings(struct journal *journal) {
     struct commit *commit = CONTAINER_OF(journal, struct commit, journal);
-    uint64_t now = clock_now(&commit->stopwatch);
+    uint64_t now = clock_now(&commit->sw->clock);
     if (now - commit->checked_at < RING_CHECK_INTERVAL)
         return;
     ingress_set_aside(commit->sw);
-    commit->checked_at = clock_now(&commit->stopwatch);
+    commit->checked_at = clock_now(&commit->sw->clock);
 }
 
 static bool run_line(struct command_context *context, struct words *words, struct line line) {
@@ -150,7 +149,7 @@ static bool refuse_commit(struct command_context *context) {
 
 bool batch_commit(struct command_context *context) {
     struct batch *batch = &context->session->batch;
-    struct commit commit = {.journal.pause = empty_rings, .sw = context->sw, .stopwatch = clock_real()};
+    struct commit commit = {.journal.pause = empty_rings, .sw = context->sw, .checked_at = context->sw->now};
     bool ok = batch->refused_line ? refuse_commit(context) : run_lines(context, &commit.journal);
     if (ok)
         journal_commit(&commit.journal);
