@@ -87,13 +87,38 @@ static void spoil(struct packet_list *segments, const uint8_t how[3]) {
         segment->public.data[how[1]] ^= how[2];
 }
 
+/* A super-frame inside a tunnel is cut into segments that share out its payload. */
+static void check_tunnel(struct line input) {
+    uint8_t header[VNET_HEADER_SIZE];
+    struct tunnel tunnel;
+    struct packet *packet = driving_take_frame(&pool, input, header);
+    if (vnet_header_read(header, packet, 0) || !vnet_header_read_tunnel(header, packet, &tunnel) ||
+        packet->frames > MOST_SEGMENTS) {
+        pool_release(&pool, packet);
+        return;
+    }
+    uint64_t bytes = packet_wire_bytes(packet);
+    uint32_t frames = packet->frames;
+    struct packet_list segments = {0};
+    assert_true(tunnel_cut(&pool, packet, &tunnel, &segments));
+    assert_int_equal(segments.count, frames);
+    for (const struct packet *segment = segments.head; segment; segment = segment->next)
+        bytes -= segment->public.length;
+    assert_int_equal(bytes, 0);
+    release_all(&segments);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (!pool.classes[0].memory)
         assert_int_equal(pool_setup(NULL), 0);
-    struct packet *packet =
-        size > 3 ? driving_make_packet(&pool, (struct line){(const char *)data + 3, size - 3}) : NULL;
-    if (!packet)
+    if (size <= 3)
         return 0;
+    struct line input = {(const char *)data + 3, size - 3};
+    struct packet *packet = driving_make_packet(&pool, input);
+    if (!packet) {
+        check_tunnel(input);
+        return 0;
+    }
 
     struct offload offload = packet->offload;
     size_t length = packet->public.length;
@@ -118,6 +143,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     return 0;
 }
 
+/* Puts the frame's packet inside IPv4 and UDP, and returns its new length. */
+static size_t wrap_in_tunnel(size_t length) {
+    enum { ADDED = HULA_ETH_SIZE + HULA_IPV4_SIZE + HULA_UDP_SIZE };
+    memmove(frame + ADDED, frame, length);
+    memset(frame, 0, ADDED);
+    hula_store16(frame + HULA_ETH_TYPE, HULA_TYPE_IPV4);
+    frame[HULA_ETH_SIZE] = 0x45;
+    frame[HULA_ETH_SIZE + HULA_IPV4_PROTOCOL] = HULA_PROTOCOL_UDP;
+    return ADDED + length;
+}
+
 void fuzz_make_seeds(void) {
     for (size_t sample = 0; sample < SAMPLE_FRAMES; sample++) {
         struct text seed = {0};
@@ -125,7 +161,7 @@ void fuzz_make_seeds(void) {
         driving_put_sample(&seed, sample);
         fuzz_add_seed(&seed);
     }
-    for (unsigned bits = 0; bits < 32; bits++) {
+    for (unsigned bits = 0; bits < 64; bits++) {
         struct flow flow = {.is_ipv6 = bits & 1,
                             .is_udp = bits & 2,
                             .vlan_tags = bits & 4 ? 2 : 0,
@@ -138,6 +174,7 @@ void fuzz_make_seeds(void) {
                                   .checksum_offset = checksum_offset_of(&flow),
                                   .segment_size = flow.segment_size,
                                   .segmentation = flow.is_udp ? SEGMENT_UDP : SEGMENT_TCP4 + flow.is_ipv6};
+        length = bits & 32 ? wrap_in_tunnel(length) : length;
         uint8_t start[4 + VNET_HEADER_SIZE] = {[3] = FRAME_HAS_VIRTIO};
         vnet_header_write(start + 4, &offload, length);
         struct text seed = {0};

@@ -43,13 +43,11 @@ void driving_run_lines(struct rig *rig, struct text *lines) {
     text_destroy(lines);
 }
 
-struct packet *driving_make_packet(struct packet_pool *from, struct line input) {
-    enum { MOST_SEGMENTS = 64 };
+struct packet *driving_take_frame(struct packet_pool *from, struct line input, uint8_t *header) {
     static const size_t paddings[] = {0, 1400, 3400, PACKET_MAX_LENGTH};
     unsigned flags = fuzz_take_byte(&input);
-    uint8_t header[VNET_HEADER_SIZE] = {0};
-    for (size_t i = 0; flags & FRAME_HAS_VIRTIO && i < sizeof header; i++)
-        header[i] = fuzz_take_byte(&input);
+    for (size_t i = 0; i < VNET_HEADER_SIZE; i++)
+        header[i] = flags & FRAME_HAS_VIRTIO ? fuzz_take_byte(&input) : 0;
 
     size_t length = MIN(input.length + paddings[(flags & FRAME_PADDING) >> 2], PACKET_MAX_LENGTH);
     size_t given = MIN(input.length, length);
@@ -58,7 +56,13 @@ struct packet *driving_make_packet(struct packet_pool *from, struct line input) 
         return NULL;
     memcpy(packet->public.data, input.start, given);
     memset(packet->public.data + given, 0x5a, length - given);
-    if (vnet_header_read(header, packet, 0) && packet->frames <= MOST_SEGMENTS)
+    return packet;
+}
+
+struct packet *driving_make_packet(struct packet_pool *from, struct line input) {
+    uint8_t header[VNET_HEADER_SIZE];
+    struct packet *packet = driving_take_frame(from, input, header);
+    if (!packet || (vnet_header_read(header, packet, 0) && packet->frames <= MOST_SEGMENTS))
         return packet;
     pool_release(from, packet);
     return NULL;

@@ -17,6 +17,11 @@ void driving_run_lines(struct rig *rig, struct text *lines);
 #define FRAME_MARK "NEXT"
 enum { FRAME_PORT = 0x03, FRAME_PADDING = 0x0c, FRAME_PAUSE = 0x30, FRAME_HAS_VIRTIO = 0x40 };
 
+enum { MOST_SEGMENTS = 64 }; /* more would only slow the fuzzer */
+
+/* The frame's bytes alone, or NULL. Its virtio header goes into `header`. */
+struct packet *driving_take_frame(struct packet_pool *from, struct line input, uint8_t *header);
+
 void driving_send_frames(struct rig *rig, struct line frames);
 
 /* Takes a frame's flags and its virtio header, if it has one, and makes a packet of the rest. NULL if a port
