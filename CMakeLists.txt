@@ -63,11 +63,8 @@ endforeach()
 
 include(cmake/extending.cmake)
 
-add_executable(command_reference tools/command_reference.c)
-target_link_libraries(command_reference PRIVATE hula_internal)
-
 add_subdirectory(controllers)
-add_subdirectory(tools/hula_bench)
+add_subdirectory(tools)
 
 include(cmake/install.cmake)
 include(cmake/package.cmake)
