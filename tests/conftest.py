@@ -1,5 +1,6 @@
 """Keeps every test away from the machine's own interfaces and switches."""
 import os
+import signal
 import tempfile
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import pytest
 from hula_testbed.namespace import isolate_process
 
 pytest.register_assert_rewrite("support")
+# A shell's background job ignores SIGINT, and the programs that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)

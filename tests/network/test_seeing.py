@@ -130,6 +130,10 @@ def test_the_commands_work_from_another_terminal(start, monkeypatch):
         while screen.count(b"Mbit/s out") < 2 and select.select([ours], [], [], TIMEOUT_SECONDS)[0]:
             screen += os.read(ours, 4096)
         stats.send_signal(signal.SIGINT)
+        try:
+            stats.wait(TIMEOUT_SECONDS)
+        finally:
+            stats.kill()
     os.close(ours)
     os.close(theirs)
     assert screen.count(b"Mbit/s out") >= 2 and stats.returncode == 0

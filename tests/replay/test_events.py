@@ -75,6 +75,7 @@ def test_a_busy_subscriber_gets_every_event_of_thousands_of_packets(switch, subs
     assert "skipped" not in switch.command("show_stats")
 
 
+@pytest.mark.bulk
 def test_hula_events_is_told_what_it_missed(switch, watch):
     watcher = watch(switch, "--json", "--type", "packet_out", "--port", "3", "--count", "1")
     watcher.send_signal(signal.SIGSTOP)
