@@ -75,11 +75,14 @@ def test_a_busy_subscriber_gets_every_event_of_thousands_of_packets(switch, subs
     assert "skipped" not in switch.command("show_stats")
 
 
-@pytest.mark.bulk
 def test_hula_events_is_told_what_it_missed(switch, watch):
-    watcher = watch(switch, "--json", "--type", "packet_out", "--port", "3", "--count", "1")
+    watcher = watch(switch, "--json", "--type", "packet_out", "--port", "3", "--count", "2")
+    # Stopped before its greeting, it would lose its place.
+    switch.feed(1, udp(dst="10.0.3.3"))
+    assert json.loads(watcher.stdout.readline())["port"] == 3
     watcher.send_signal(signal.SIGSTOP)
     while "skipped events" not in switch.command("show_stats"):
+        assert switch.stats().received < 1_000_000
         feed_many(switch, 2000)
     assert switch.stats().sent == switch.stats().received
     watcher.send_signal(signal.SIGCONT)
